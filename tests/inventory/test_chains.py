@@ -1,9 +1,12 @@
+import time
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import robustops as ro
 from oracles import inventory
+from robustops._solve import search
 
 SHOP = ro.Node("shop", holding_cost=2, shortage_cost=9)
 SHAPES = [
@@ -106,21 +109,20 @@ def test_replanning_many_paths_at_once_matches_one_at_a_time():
 
 
 def test_a_stopped_search_reports_its_gap(monkeypatch):
-    solver = ro._solve.linprog
+    run_highs = search.run_highs
 
-    def stop_early(*problem, integrality, options):
-        found = solver(*problem, integrality=integrality, options=options)
-        if integrality is not None:
-            assert options["time_limit"] == 7
-            found.update(status=1, mip_gap=0.25)
-        return found
+    def stop_early(program, deadline, **options):
+        assert deadline == pytest.approx(time.monotonic() + 7, abs=5)
+        run = run_highs(program, deadline, **options)
+        return run._replace(status="late", bound=0.999 * run.bound)
 
-    monkeypatch.setattr(ro._solve, "linprog", stop_early)
+    best = ro.plan_supply_chain(tree(fixed_cost=9), [9] * 3, 1, 1).value
+    monkeypatch.setattr(search, "run_highs", stop_early)
     plan = ro.plan_supply_chain(tree(fixed_cost=9), [9] * 3, 1, 1, time_limit=7)
-    assert plan.gap == 0.25
+    assert plan.value == pytest.approx(best) and 5e-4 < plan.gap <= 1e-3
     policy = ro.Replanning(tree(fixed_cost=9), [9] * 2, 1, 1, time_limit=7)
     ro.simulate_inventory(tree(fixed_cost=9), policy, {1: [9, 9], 2: [9, 9]})
-    assert policy.gap == 0.25
+    assert 5e-4 < policy.gap <= 1e-3
 
 
 def test_a_huge_depot_stock_does_not_hide_the_fees():
@@ -213,20 +215,15 @@ def test_demand_by_store_may_be_a_dict_a_series_or_a_table():
         ro.plan_supply_chain(chain, [[5, 7, 9]], 0, 0)
 
 
-def test_a_plan_dearer_than_the_search_claimed_is_not_called_optimal(monkeypatch):
-    solver = ro._solve.linprog
-
-    def claim_too_little(*problem, integrality, options):
-        found = solver(*problem, integrality=integrality, options=options)
-        if integrality is not None and options["time_limit"]:
-            found.update(status=1, mip_gap=0.25)
-        if integrality is not None:
-            found.update(fun=0.8 * found.fun)
-        return found
-
-    monkeypatch.setattr(ro._solve, "linprog", claim_too_little)
+def test_a_search_whose_answer_misses_its_own_bound_is_repaired(monkeypatch):
     problem = tree(fixed_cost=9), [9] * 3, 1, 1
-    with pytest.raises(ro.SolveError, match="time_limit"):
-        ro.plan_supply_chain(*problem)
-    plan = ro.plan_supply_chain(*problem, time_limit=7)
-    assert plan.gap == pytest.approx(1 - 0.8 * 0.75)
+    best, run_highs, calls = ro.plan_supply_chain(*problem), search.run_highs, []
+
+    def pay_every_fee_at_first(program, deadline, *, integer, **options):
+        run = run_highs(program, deadline, integer=integer, **options)
+        calls.append(run)
+        return run if calls[1:] else run._replace(x=np.where(integer, 1, run.x))
+
+    monkeypatch.setattr(search, "run_highs", pay_every_fee_at_first)
+    plan = ro.plan_supply_chain(*problem)
+    assert (plan.value, plan.gap) == (pytest.approx(best.value), 0) and calls[1:]

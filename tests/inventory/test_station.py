@@ -95,15 +95,22 @@ def test_units_do_not_matter(unit, price, fee):
     assert value(unit, price) == pytest.approx(value(1, 1))
 
 
-def test_a_plan_that_the_solver_cannot_prove_is_not_called_optimal():
-    # A binary of 1e-8 passes for 0, and would let the small orders skip their fee.
-    demand, options = ([1, 1, 1, 1, 1e8], 0, 0), {"unit_cost": 0, "fixed_cost": 9}
-    best = ro.plan_station(*demand, **COSTS | options).value
-    options = COSTS | options | {"order_capacity": 1e9}
-    with pytest.raises(ro.SolveError, match="differ too much in size"):
-        ro.plan_station(*demand, **options)
-    plan = ro.plan_station(*demand, **options, time_limit=60)
-    assert plan.value * (1 - plan.gap) <= best < plan.value
+@pytest.mark.parametrize("capacity", [1e9, 1e8 - 5])
+def test_a_huge_order_does_not_let_small_ones_skip_their_fee(capacity):
+    # To HiGHS a binary of 1e-8 passes for 0.
+    options = COSTS | {"unit_cost": 0, "fixed_cost": 9}
+    plan = ro.plan_station([1, 1, 1, 1, 1e8], 0, 0, **options, order_capacity=capacity)
+    early = [
+        1,
+        1,
+        1,
+        1 + max(1e8 - capacity, 0),
+    ]  # what will not fit comes a week early
+    held = COSTS["holding_cost"] * (early[-1] - 1)
+    assert plan.gap == 0
+    assert plan.value == pytest.approx(
+        ro.plan_station(early, 0, 0, **options).value + held + 9
+    )
 
 
 def test_any_argument_may_bring_the_labels():

@@ -4,6 +4,8 @@ from typing import Any
 
 import cvxpy as cp
 
+from robustops._solve import safe_for_highs
+
 
 def as_vector(x: Any, size: int) -> Any:
     """Return `x` as a cvxpy vector of `size` entries, or None if it holds no cvxpy."""
@@ -13,4 +15,4 @@ def as_vector(x: Any, size: int) -> Any:
         return None
     if x.size != size or x.size != max(x.shape, default=1):
         raise ValueError(f"x has shape {x.shape}, but {size} entries are needed")
-    return cp.vec(x, order="F")
+    return cp.vec(safe_for_highs(x), order="F")

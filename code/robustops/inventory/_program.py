@@ -1,25 +1,23 @@
 """The robust program (5.27) for any layout, solved from many starting states at once.
 
-The q and r variables of the thesis are gone, since their optimum A is known. What
-remains are the cumulative shipments on each link, a cost for each node and period,
-and a binary variable wherever an order has a fixed cost.
+The q and r variables of the thesis are gone, since their optimum A is known. Each node
+then has a target for its stock, and pays h per unit above it and p per unit below. The
+variables are the orders, their running totals, the stock above and below each target,
+and a binary wherever an order has a fixed cost. No cost is added to another or enters
+a constraint, so a huge one rounds nothing away.
 """
 
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from robustops._inputs import Floats
-from robustops._solve import solve_linear
-from robustops.errors import SolveError
+from robustops._solve import cleaned, solve_for_each, solve_linear
 from robustops.inventory._layout import Layout
 from robustops.inventory._single import solve_single
 
-_MODEL = "the robust plan"
-_NOISE = 1e-10  # relative size below which a slack or an order counts as zero
-_PROVED = 1e-6  # the relative gap that the solver's own tolerances may leave
+_NOISE = 1e-12  # a share of a running total that is only rounding
 
 
 def best_orders(
@@ -35,52 +33,34 @@ def best_orders(
     `in_transit[:, j]` arrives in period j, and `spread` is A by period and store. A
     store that would pass its stock capacity with no new order is given none.
     """
-    if len(layout.lead) == 1:
+    periods, links = layout.unit.shape
+    if links == 1:
         position = stock[:, 0] + in_transit.sum(axis=(1, 2))
         if found := solve_single(layout, position, nominal[:, 0], spread[:, 0]):
             return found[0][..., None], found[1], 0.0
-    # The solver's tolerances are absolute, so it must see numbers of ordinary size.
-    unit = _scale(nominal + spread) or _scale(np.abs(stock)) or 1.0
-    price = _scale(np.c_[layout.unit, layout.holding, layout.shortage]) or 1.0
-    amounts = (table / unit for table in (stock, in_transit, nominal, spread))
-    orders, gap = _by_highs(layout.in_units(unit, price), time_limit, *amounts)
-    return orders * unit, "HiGHS", gap
-
-
-def _scale(values: Floats) -> float:
-    """Return the power of 256 just below the median positive value, or 0 if none."""
-    positive = values[values > 0]
-    return 256.0 ** (np.log2(np.median(positive)) // 8) if positive.size else 0.0
-
-
-def _by_highs(
-    layout: Layout,
-    time_limit: float | None,
-    stock: Floats,
-    in_transit: Floats,
-    nominal: Floats,
-    spread: Floats,
-) -> tuple[Floats, float]:
-    """Return the orders on each path, and the largest optimality gap."""
-    periods, links = layout.unit.shape
-    steps = sparse.kron(
-        sparse.eye(links), sparse.eye(periods) - _lag(periods, 1), "csr"
-    )
-    A, b = _constraints(layout, steps, stock, in_transit, nominal, spread)
-    steps.resize(links * periods, A.shape[1])
-    c = _flat(layout.unit) @ steps
-    c[links * periods :] = 1
+    state = stock, in_transit, nominal, spread
+    rows = _constraints(layout, *state)
+    n, costs = periods * links, (layout.unit, layout.holding, layout.shortage)
+    c = np.concatenate([*map(_flat, costs), np.zeros(n)])
+    bounds = np.tile([0, np.inf], (len(c), 1))
+    bounds[:n, 1], bounds[-n:, 0] = _flat(layout.order_limit), -np.inf
+    options = {"time_limit": time_limit, "model": "the robust plan"}
     if layout.fixed.any():
-        most = _flat(_largest_orders(layout, stock, in_transit, nominal, spread))
-        fees = _flat(layout.fixed)
-        solved = [_integer(c, A, row, steps, fees, most, time_limit) for row in b]
-        x, gap = np.array([x for x, _ in solved]), max(gap for _, gap in solved)
+        fees, most = _flat(layout.fixed), _flat(_largest_orders(layout, *state))
+        x, doubts = _with_fees(c, rows, bounds, fees, most, options)
+        paid = x @ c + (x[:, :n] > 0) @ fees + cost_on_target(layout, spread)
+        gap = float((doubts / np.where(doubts > 0, paid, 1)).max())
     else:
-        x, gap = _linear(c, A, b, time_limit), 0.0
-    orders = (steps @ x.T).T
-    orders[orders < _NOISE * np.abs(x[:, : links * periods]).max()] = 0
-    orders = orders.reshape(-1, links, periods).transpose(0, 2, 1)
-    return np.minimum(orders, layout.order_limit), gap
+        x, gap = solve_for_each(c, *rows, bounds=bounds, **options), 0.0
+    orders = cleaned(x[:, :n], np.abs(x[:, -n:]), _NOISE)
+    return orders.reshape(-1, links, periods).transpose(0, 2, 1), "HiGHS", gap
+
+
+def cost_on_target(layout: Layout, spread: Floats) -> float:
+    """Return the part of the robust cost that no plan can avoid."""
+    h, p = layout.holding, layout.shortage
+    rate = 2 * h * (p / np.where(h + p > 0, h + p, 1))
+    return float((rate * (spread @ layout.exposure.T)).sum())
 
 
 def _largest_orders(
@@ -97,21 +77,16 @@ def _largest_orders(
         most += held * layout.out_of.any(axis=0)  # it may be cheaper to keep below
     elif (
         layout.into.sum(1).max() > 1
-        or (layout.stock_limit[:, ~is_store] < np.inf).any()
+        or (layout.stock_limit[:, ~is_store] < need.sum() + held).any()
     ):
         most[:] = need.sum() + held  # goods may go down for the sake of a node above
     return np.minimum(layout.order_limit, most)
 
 
 def _constraints(
-    layout: Layout,
-    steps: Any,
-    stock: Floats,
-    in_transit: Floats,
-    nominal: Floats,
-    spread: Floats,
-) -> tuple[Any, Floats]:
-    """Return A, and a row b for each path, of the constraints A x ≤ b."""
+    layout: Layout, stock: Floats, in_transit: Floats, nominal: Floats, spread: Floats
+) -> tuple[Any, Floats, Any, Floats]:
+    """Return A_ub, b_ub, A_eq and b_eq, with a row of each b for every path."""
     paths, periods = len(stock), len(nominal)
 
     def each_period(matrix: Floats) -> Any:
@@ -133,86 +108,58 @@ def _constraints(
     waits = np.array([not node.cross_dock for node in layout.chain.nodes])
     ready = sparse.block_diag([_lag(periods, int(wait)) for wait in waits]) @ inflow
     is_store = layout.sells.any(axis=1)
-    room = layout.stock_limit - idle - spread @ layout.sells.T
-    h, p, risk = layout.holding, layout.shortage, spread @ layout.exposure.T
-    minus_cost = -sparse.eye(h.size)
-    blocks = [
-        (sparse.diags(_flat(h)) @ charged, minus_cost, -h * (idle_charged + risk)),
-        (sparse.diags(_flat(-p)) @ charged, minus_cost, p * (idle_charged - risk)),
-        (outflow - ready, None, np.where(is_store, np.inf, idle - waits * received)),
-        (inflow - outflow, None, np.where(is_store, np.maximum(room, 0), room)),
-        (-steps, None, np.zeros_like(layout.order_limit)),
-        (steps, None, layout.order_limit),
+    moved = (received + nominal @ layout.sells.T).cumsum(axis=1)
+    size = np.abs(stock)[:, None] + moved + spread @ layout.sells.T
+    room = cleaned(layout.stock_limit - idle - spread @ layout.sells.T, size, _NOISE)
+    on_hand = np.maximum(cleaned(idle - waits * received, size), 0)
+    limits = np.c_[
+        _flat(np.where(is_store, np.inf, on_hand)),
+        _flat(np.where(is_store, np.maximum(room, 0), room)),
     ]
-    A = sparse.bmat([block[:2] for block in blocks], "csr")
-    sides = [_flat(block[2]) for block in blocks]
-    b = np.hstack([np.broadcast_to(side, (paths, side.shape[-1])) for side in sides])
-    binding = np.isfinite(b[0])
-    return A[binding], b[:, binding]
+    binding = np.isfinite(limits[0])
+    target = layout.tilt * (spread @ layout.exposure.T)
+    short = _flat(cleaned(target - idle_charged, size @ layout.charged.T))
 
-
-def _linear(c: Floats, A: Any, b: Floats, time_limit: float | None) -> Floats:
-    """Minimize for every row of `b`, with one solver call for each distinct vertex.
-
-    The rows that are tight at one path's optimum often give another's. A point found
-    that way is kept only if it is feasible and meets the first path's dual bound.
-    """
-    x = np.empty((len(b), len(c)))
-    waiting = np.arange(len(b))
-    while len(waiting):
-        first, waiting = waiting[0], waiting[1:]
-        found = solve_linear(c, A, b[first], time_limit=time_limit, model=_MODEL)
-        x[first] = found.x
-        if len(waiting):
-            noise = _NOISE * max((abs(A) @ found.x).max(), 1)
-            tight = b[first] - A @ found.x <= noise
-            change = b[waiting] - b[first]
-            try:
-                normal = splu((A[tight].T @ A[tight]).tocsc())
-            except RuntimeError:  # rounding hid a tight row, so there is no vertex
-                continue
-            moved = found.x + normal.solve(A[tight].T @ change[:, tight].T).T
-            feasible = ((A @ moved.T).T <= b[waiting] + noise).all(axis=1)
-            optimal = moved @ c <= found.value - change @ found.ub_prices + noise
-            x[waiting] = moved
-            waiting = waiting[~(feasible & optimal)]
-    return x
-
-
-def _integer(
-    c: Floats,
-    A: Any,
-    b: Floats,
-    steps: Any,
-    fees: Floats,
-    most: Floats,
-    time_limit: float | None,
-) -> tuple[Floats, float]:
-    """Minimize with a binary variable for each order that has a fee."""
-    paid = fees > 0
-    binary = np.r_[np.zeros(len(c)), np.ones(paid.sum())]
-    found = solve_linear(
-        np.r_[c, fees[paid]],
-        sparse.bmat([[A, None], [steps[paid], -sparse.diags(most[paid])]]),
-        np.r_[b, np.zeros(paid.sum())],
-        bounds=[(0, 1 if flag else None) for flag in binary],
-        integrality=binary,
-        time_limit=time_limit,
-        model=_MODEL,
+    n, each = arrived.shape[0], sparse.eye(short.shape[1])
+    totals = sparse.vstack([outflow - ready, inflow - outflow], "csr")[binding]
+    others = sparse.csr_array((totals.shape[0], n + 2 * each.shape[0]))
+    steps = sparse.kron(
+        sparse.eye(len(layout.lead)), sparse.eye(periods) - _lag(periods, 1), "csr"
     )
-    # A binary within tolerance of 0 lets a little through, so shut those orders.
-    shut = steps[paid][found.x[len(c) :] == 0]
-    rows, limits = sparse.vstack([A, shut]), np.r_[b, np.zeros(shut.shape[0])]
-    exact = solve_linear(c, rows, limits, model=_MODEL)
-    cost = exact.value + float(fees[paid] @ found.x[len(c) :])
-    if cost <= found.value + _PROVED * max(cost, 1):
-        return exact.x, found.gap
-    if time_limit is None:
-        raise SolveError(
-            f"{_MODEL} was not solved: its quantities differ too much in size. "
-            "With a time_limit, the best plan found is returned with its gap"
+    return (
+        sparse.hstack([others, totals], "csr"),
+        limits[:, binding],
+        sparse.bmat(
+            [[None, -each, each, charged], [-sparse.eye(n), None, None, steps]]
+        ),
+        np.c_[short, np.zeros((paths, n))],
+    )
+
+
+def _with_fees(
+    c: Floats, rows: Any, bounds: Floats, fees: Floats, most: Floats, options: Any
+) -> tuple[Floats, Floats]:
+    """Return each path's minimizer, with a binary for each fee, and its doubt."""
+    A_ub, b_ubs, A_eq, b_eqs = rows
+    paid = fees > 0
+    orders, binaries = sparse.eye(len(fees), len(c), format="csr")[paid], paid.sum()
+    A_ub = sparse.bmat([[A_ub, None], [orders, -sparse.diags(most[paid])]])
+    A_eq = sparse.hstack([A_eq, sparse.csr_array((A_eq.shape[0], binaries))])
+    found = [
+        solve_linear(
+            np.r_[c, fees[paid]],
+            A_ub,
+            np.pad(b_ub, (0, binaries)),
+            A_eq,
+            b_eq,
+            bounds=np.r_[bounds, np.tile([0, 1], (binaries, 1))],
+            integrality=np.arange(len(c) + binaries) >= len(c),
+            **options,
         )
-    return exact.x, float(1 - found.value * (1 - found.gap) / cost)
+        for b_ub, b_eq in zip(b_ubs, b_eqs, strict=True)
+    ]
+    x = np.array([each.x[: len(c)] for each in found])
+    return x, np.array([each.doubt for each in found])
 
 
 def _lag(periods: int, by: int) -> Any:

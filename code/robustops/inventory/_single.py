@@ -4,6 +4,8 @@ Both choose the cumulative supply: the starting position plus all orders so far.
 period has a target for it, and pays h per unit above that and p per unit below.
 """
 
+from typing import Any
+
 import numpy as np
 
 from robustops._inputs import Floats
@@ -18,8 +20,6 @@ def solve_single(
     orders = np.zeros((len(start), periods))
     if lead >= periods:
         return orders, "closed form"
-    if np.isfinite(layout.order_limit).any():
-        return None
     # From here on, entry t belongs to the order of period t, which lands in t + lead.
     total = nominal.cumsum()
     target = (total + layout.tilt[:, 0] * spread)[lead:]
@@ -33,7 +33,8 @@ def solve_single(
     else:
         return None
     orders[:, : periods - lead] = np.diff(supply, prepend=start[:, None])
-    return orders, method
+    # A plan that is best with no order capacity, and fits it, is best with it.
+    return (orders, method) if (orders <= layout.order_limit[:, 0]).all() else None
 
 
 def _on_target_is_optimal(target: Floats, c: Floats, h: Floats, p: Floats) -> bool:
@@ -56,21 +57,22 @@ def _recursion(
     Between orders the supply is flat, and its cost is piecewise linear in the level.
     So some optimum uses only starts, targets and ceilings.
     """
-    ceiling = np.minimum.accumulate(ceiling[::-1])[::-1]  # supply cannot fall later
-    levels = np.unique(np.r_[start, target, ceiling[np.isfinite(ceiling)]])
+    ceiling = _least_from(ceiling)  # supply cannot fall later
+    levels = np.unique(np.r_[start, target, ceiling[ceiling < target.max()]])
     periods = len(target)
-    reorder = np.empty((periods, len(levels)), bool)
-    worth_reaching = np.empty_like(reorder)
-    to_go = np.zeros(len(levels))
+    reorder, worth_reaching = np.zeros((2, periods, len(levels)), bool)
+    to_go, every = np.zeros(len(levels)), np.arange(len(levels))
+    fitting = np.searchsorted(levels, ceiling, side="right")
     for t in reversed(range(periods)):
-        excess = levels - target[t]
-        stay = to_go + np.maximum(h[t] * excess, -p[t] * excess)
-        bought = c[t] * levels
-        reach = np.where(levels <= ceiling[t], stay + bought, np.inf)
-        best_above = np.minimum.accumulate(reach[::-1])[::-1]
-        move = K[t] + best_above - bought
-        reorder[t], worth_reaching[t] = move < stay, reach == best_above
-        to_go = np.minimum(stay, move)
+        excess, n = levels - target[t], fitting[t]
+        to_go += np.maximum(h[t] * excess, -p[t] * excess)
+        stay, reach = to_go[:n], to_go[:n] + c[t] * levels[:n]
+        best = worth_reaching[t, :n] = reach == _least_from(reach)
+        # The cost is taken from the order's size, as `reach` rounds if c is huge.
+        stop = _least_from(np.where(best, every[:n], n))
+        move = K[t] + c[t] * (levels[stop] - levels[:n]) + stay[stop]
+        reorder[t, :n] = move < stay
+        np.minimum(stay, move, out=stay)
     at = np.searchsorted(levels, start)
     supply = np.empty((len(start), periods))
     for t in range(periods):
@@ -79,3 +81,8 @@ def _recursion(
             at[moving] = stops[np.searchsorted(stops, at[moving])]
         supply[:, t] = levels[at]
     return supply
+
+
+def _least_from(values: Any) -> Any:
+    """Return the least of each entry and those after it."""
+    return np.minimum.accumulate(values[::-1])[::-1]

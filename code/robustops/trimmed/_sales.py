@@ -20,12 +20,12 @@ from robustops.trimmed._sales_start import rough_stock
 
 _SMALL = 500  # up to this many demands, one whole program beats several small ones
 _CLOSED = 1e-10  # a relative gap that ends the search
-_PROVED = 1e-6  # the most that the LP solver's own tolerances may leave
+_PROVED = 1e-8  # the most that may be left of it
 
 
 @dataclass(frozen=True)
 class SalesSolution:
-    """The best stock. The duals and the bound mean nothing if it is integer."""
+    """The best stock. The duals mean nothing if it is integer."""
 
     x: Floats
     value: float
@@ -44,6 +44,7 @@ def maximize_sales(
     capacity: Floats | None = None,
     yields: Floats | None = None,
     integer: bool = False,
+    time_limit: float | None = None,
 ) -> SalesSolution:
     """Solve the program for checked inputs, none of them negative but `prices`."""
     if usage is None or capacity is None:
@@ -56,52 +57,42 @@ def maximize_sales(
     slopes = yields * (prices * worthwhile)
     kinks = np.divide(demand, yields, np.zeros(demand.shape), where=slopes > 0)
 
-    # The solver's tolerances are absolute, so money and quantities are scaled near 1.
-    unit = np.ones(len(prices)) if integer else _units(demand, usage, capacity)
-    money = (slopes.max(axis=0) * unit)[kinks.any(axis=0)].max(initial=0) or 1.0
-    per_resource = (usage * unit).max(axis=1, initial=0)
-    per_resource[per_resource == 0] = 1
+    limited = np.isfinite(capacity)
     model = SalesModel(
-        kinks / unit,
-        slopes * (kinks > 0) * unit / money,
-        costs * worthwhile * unit / money,
-        usage * unit / per_resource[:, None],
-        capacity / per_resource,
+        kinks,
+        slopes * (kinks > 0),
+        costs * worthwhile,
+        usage[limited],
+        capacity[limited],
         keep,
     )
     whole = integer or demand.size <= _SMALL
-    found, bound = _solve_whole(model, integer) if whole else _search(model)
+    found, bound = _solve_whole(model, integer, time_limit) if whole else _search(model)
     x = found.x if integer else model.shrunk_to_fit(found.x)
     value = model.value(x)
-    if not integer and abs(bound - value) > _PROVED * max(abs(value), 1):
+    # The boxes leave most of the program out, so the answer needs a proof of its own.
+    rounding = 1e-13 * model.revenues(kinks.max(axis=0)).mean()
+    if not integer and abs(bound - value) > _PROVED * abs(bound) + rounding:
         raise SolveError(
             "the model was not solved: its numbers differ too much in size"
         )
-    return SalesSolution(
-        x * unit,
-        float(value * money) + 0.0,
-        found.duals * money / per_resource,
-        found.weights,
-        float(max(bound, value) * money) + 0.0,
-    )
+    duals = np.zeros(len(capacity))
+    duals[limited] = found.duals
+    return SalesSolution(x, value + 0.0, duals, found.weights, max(bound, value) + 0.0)
 
 
-def _units(demand: Floats, usage: Floats, capacity: Floats) -> Floats:
-    """Return each item's typical stock, as a power of two, which divides exactly."""
-    # The positive demands' geometric mean, so that no outlier sets the scale.
-    exponent = np.frexp(demand)[1].sum(axis=0) / (demand > 0).sum(axis=0).clip(1)
-    limited = (usage > 0) & (capacity > 0)[:, None]
-    fits = np.divide(capacity[:, None], usage, usage + np.inf, where=limited)
-    typical = np.minimum(np.exp2(exponent), fits.min(axis=0, initial=np.inf))
-    return np.ldexp(1.0, np.frexp(typical)[1])
-
-
-def _solve_whole(model: SalesModel, integer: bool) -> tuple[BoxSolution, float]:
+def _solve_whole(
+    model: SalesModel, integer: bool, time_limit: float | None
+) -> tuple[BoxSolution, float]:
     """Solve in one box that holds every kink, and return the bound too."""
     top = model.kinks.max(axis=0)
     kept = np.full(len(model.kinks), model.keep == len(model.kinks))
     high = np.ceil(top) if integer else top
-    found = solve_in_box(model, np.zeros_like(top), high, kept, ~kept, integer)
+    found = solve_in_box(
+        model, np.zeros_like(top), high, kept, ~kept, integer, time_limit
+    )
+    if integer:
+        return found, model.value(found.x) + found.doubt
     return found, model.bound(found.x, found.weights, found.duals)[0]
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from robustops._inputs import Floats
-from robustops._solve import solve_linear
+from robustops._solve import cleaned, solve_linear
 from robustops.trimmed._sales_model import SalesModel
 
 Mask = NDArray[np.bool_]
@@ -22,6 +22,7 @@ class BoxSolution(NamedTuple):
     cut: float
     weights: Floats
     duals: Floats
+    doubt: float  # how much more an integer stock could earn, if time ran out
 
 
 def box_around(x: Floats, kinks: Floats, reach: Integers) -> tuple[Floats, Floats]:
@@ -41,6 +42,7 @@ def solve_in_box(
     kept: Mask,
     near: Mask,
     integer: bool = False,
+    time_limit: float | None = None,
 ) -> BoxSolution:
     """Solve the model for low <= x <= high, with most scenarios' fate settled.
 
@@ -83,8 +85,8 @@ def solve_in_box(
     i, j, entry = np.hstack([np.broadcast_arrays(*block) for block in entries])
     base = (slopes * np.minimum(low, kinks)).sum(axis=1)
     origin = base.min() if rows else 0.0
-    room = np.maximum(model.capacity - model.usage @ low, 0)
-    limits = np.r_[base - origin, room, np.zeros(items + len(cap))]
+    room = np.maximum(cleaned(model.capacity - model.usage @ low, model.capacity), 0)
+    limits = np.r_[cleaned(base - origin, base), room, np.zeros(items + len(cap))]
     places = model.keep - kept.sum()
     cost = np.r_[
         model.keep * model.costs, -gain, np.zeros(len(cap)), np.ones(rows), -places
@@ -99,6 +101,7 @@ def solve_in_box(
         limits,
         bounds=np.c_[lower, upper],
         integrality=integer & (np.arange(len(cost)) < items),
+        time_limit=time_limit,
     )
     weights = kept.astype(float)
     weights[near] = found.ub_prices[scenario]
@@ -107,6 +110,7 @@ def solve_in_box(
         origin + found.x[cut].item(),
         weights / model.keep,
         found.ub_prices[resource] / model.keep,
+        found.doubt / model.keep,
     )
 
 
@@ -121,10 +125,12 @@ def _segments(
     # A piece's slope comes from the kinks at its end and beyond, within its own item.
     beyond = (slopes * (kinks >= high)).sum(axis=0)
     drop = np.bincount(which, np.r_[slopes[row, item], beyond])
-    total = drop.cumsum()
+    # Shares of each item's own total, so that a large item's sum swamps no small one.
+    whole = np.bincount(owner, drop)[owner]
+    total = (drop / np.where(whole > 0, whole, 1)).cumsum()
     last = np.searchsorted(owner, owner, side="right") - 1
     start = np.where(np.diff(owner, prepend=-1) > 0, low[owner], np.roll(end, 1))
-    return owner, end - start, total[last] - total + drop
+    return owner, end - start, (total[last] - total) * whole + drop
 
 
 def _distinct(items: Integers, levels: Floats) -> tuple[Integers, Floats, Integers]:

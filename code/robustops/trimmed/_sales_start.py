@@ -12,8 +12,11 @@ _BATCH = 2000  # the fewest kept scenarios that a step sees of a large sample
 
 def rough_stock(model: SalesModel) -> Floats:
     """Return a feasible stock near the optimum, by projected supergradient ascent."""
-    kinks, usage, capacity = model.kinks, model.usage, model.capacity
+    kinks = model.kinks
     x, top = kinks.mean(axis=0), kinks.max(axis=0)
+    load = model.usage @ x  # each resource's unit, in which their prices compare
+    usage, capacity = model.usage[load > 0] / load[load > 0, None], model.capacity
+    capacity = np.minimum(capacity, model.usage @ top)[load > 0] / load[load > 0]
     # An item's marginal revenue falls from its price to zero over the spread of its
     # demand, so spread / price is a Newton step, roughly.
     price = model.slopes.mean(axis=0)
@@ -47,4 +50,4 @@ def _marginal(x: Floats, keep: int, kinks: Floats, slopes: Floats) -> Floats:
 
 
 def _single(values: Floats) -> Floats:
-    return np.minimum(values, 1e30).astype("f4")
+    return np.minimum(values, 1e18).astype("f4")

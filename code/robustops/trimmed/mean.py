@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustops import _inputs
+from robustops._solve import safe_for_highs
 
 
 def kept_count(n: int, trim: float) -> int:
@@ -96,7 +97,7 @@ def trimmed_mean(
     if isinstance(values, cp.Expression):
         if values.size != max(values.shape, default=1):
             raise ValueError(f"values must be a vector, not of shape {values.shape}")
-        kept = _kept(values.size, trim, keep)
+        kept, values = _kept(values.size, trim, keep), safe_for_highs(values)
         if kept == values.size:  # sum_largest fails here once its variables have values
             return cp.sum(values) / kept
         return sign * cp.sum_largest(sign * values, kept) / kept
