@@ -52,7 +52,10 @@ def autograde(
     finished = False
     while not finished:
         with fresh_kernel() as kernel:
-            code = f"{_MODULE}.checker = {_MODULE}.Checker(*{arguments!r})"
+            code = (
+                f"{_MODULE}.drop_inferred_bounds()\n"
+                f"{_MODULE}.checker = {_MODULE}.Checker(*{arguments!r})"
+            )
             if error := kernel.run(code, Limits(seconds=600)).error:
                 raise CourseworkError(f"{assignment.name}.md: setup failed: {error}")
             finished = _advance(kernel, result.steps, limits)

@@ -6,6 +6,18 @@ from typing import Any
 import numpy as np
 
 
+def drop_inferred_bounds() -> None:
+    """Keep cvxpy's wrong bounds from costing a right model its points.
+
+    It changes cvxpy for the whole process, so call it only in a grading kernel.
+    """
+    from cvxpy.reductions.solvers import defines
+
+    for solvers in (defines.SOLVER_MAP_CONIC, defines.SOLVER_MAP_QP):
+        for name in solvers.keys() & {"HIGHS", "SCIPY"}:
+            solvers[name].BOUNDED_VARIABLES = False
+
+
 class Checker:
     """A private copy of the given code, which sees only the student's answers.
 

@@ -62,11 +62,20 @@ def numbers(answer: Any, shape: int | tuple[int, ...] = ()) -> Any:
 
 
 def ask(function: Callable[..., Any], *args: Any) -> Any:
-    """Call one of your functions on copies of `args`. It may not use robustops."""
+    """Call your function on copies of `args`. Of robustops, it may use only `solve`."""
     borrowed = []
 
+    def solving(frame: Any) -> bool:
+        while frame is not None:
+            where = frame.f_globals.get("__name__"), frame.f_code.co_name
+            if where == ("robustops.modelling", "solve"):
+                return True
+            frame = frame.f_back
+        return False
+
     def watch(frame: Any, event: str, arg: Any) -> None:
-        if str(frame.f_globals.get("__name__")).partition(".")[0] == "robustops":
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package == "robustops" and not solving(frame):
             borrowed.append(frame.f_code.co_name)
 
     last_call[:] = [function, *args]

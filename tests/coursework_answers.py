@@ -128,6 +128,19 @@ WRONG = {
     ],
 }
 
+
+def solved_by(solver):
+    """Return the old and new text that swap `ro.solve` for cvxpy's own method."""
+    return "ro.solve(", f"(lambda problem: problem.solve(solver={solver}))("
+
+
+# A right model for which cvxpy 1.9 infers wrong bounds.
+DENSE_SUMS = (
+    "truck",
+    "cp.cumsum(u - nominal)",
+    "np.tril(np.ones((u.size, u.size))) @ (u - nominal)",
+)
+
 # Each picks a different optimum from the reference's, or gets there by another solver.
 ALSO_RIGHT = {
     "budget-sets": [
@@ -141,30 +154,30 @@ ALSO_RIGHT = {
             "min(int(budget), len(x))",
             "min(max(int(np.ceil(budget)) - 1, 0), len(x))",
         ),
-        ("plan", "solver=cp.HIGHS", "solver=None if whole else cp.CLARABEL"),
+        ("plan", *solved_by("cp.HIGHS if whole else cp.CLARABEL")),
     ],
     "trimming": [
-        ("plan", "cp.HIGHS", "cp.CLARABEL"),
-        ("weights", "cp.HIGHS", "cp.CLARABEL"),
+        ("plan", *solved_by("cp.CLARABEL")),
+        ("weights", *solved_by("cp.CLARABEL")),
         ("claim", "[[20, 0], [2, 10]]), 1", "[[90, 0], [0, 30], [10, -5]]), 2"),
     ],
     "choosing": [
-        ("budget-offer", "cp.HIGHS", "cp.CLARABEL"),
-        ("trimmed-offer", "cp.HIGHS", "cp.CLARABEL"),
+        ("budget-offer", *solved_by("cp.CLARABEL")),
+        ("trimmed-offer", *solved_by("cp.CLARABEL")),
         ("contest", "min(safe,", "min(safe[::-1],"),
     ],
-    "inventory": [("truck", "cp.HIGHS", "cp.SCIPY")],
+    "inventory": [("truck", *solved_by("cp.SCIPY"))],
     "newsvendor": [
         (
             "ranked",
             "math.ceil(keep * (price - cost) / (price - salvage))",
             "keep * (price - cost) // (price - salvage) + 1",
         ),
-        ("order", "cp.HIGHS", "cp.CLARABEL"),
+        ("order", *solved_by("cp.CLARABEL")),
     ],
     "airline": [
-        ("limits", "cp.HIGHS", "cp.CLARABEL"),
-        ("prices", "cp.HIGHS", "cp.CLARABEL"),
-        ("hindsight", "cp.HIGHS", "cp.CLARABEL"),
+        ("limits", *solved_by("cp.CLARABEL")),
+        ("prices", *solved_by("cp.CLARABEL")),
+        ("hindsight", *solved_by("cp.CLARABEL")),
     ],
 }

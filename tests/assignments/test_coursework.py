@@ -15,7 +15,7 @@ from assignments.kernel import Limits
 from assignments.release import write_solutions
 from assignments.source import names
 from coursework import cell, hand_in, load, lost, solved, untouched
-from coursework_answers import ALL, ALSO_RIGHT, WRONG
+from coursework_answers import ALL, ALSO_RIGHT, DENSE_SUMS, WRONG, solved_by
 
 pytestmark = [
     pytest.mark.coursework,
@@ -114,6 +114,25 @@ def test_other_optimal_answers_pass(name):
     checks = [each.id for each in load(name).checks]
     for seed in (2, 3):
         assert failures(name, answers, checks, seed) == {}
+
+
+@pytest.mark.parametrize("name", names())
+def test_the_reference_passes_with_plain_highs(name):
+    solutions = [c for c in load(name).notebook.cells if c.metadata.nbgrader.solution]
+    edits = [
+        (c.id, *solved_by("cp.HIGHS")) for c in solutions if "ro.solve(" in c.source
+    ]
+    assert edits
+    checks = [check for edit in edits for check in checks_of(name, edit[0])]
+    assert failures(name, run_here(edited(name, edits)), checks) == {}
+
+
+@pytest.mark.parametrize("solver", ["ro.solve", "cp.HIGHS", "cp.SCIPY", "None"])
+def test_cvxpy_s_wrong_bounds_cost_no_points(solver, tmp_path):
+    edits = [DENSE_SUMS]
+    if solver != "ro.solve":
+        edits.append(("truck", *solved_by(solver)))
+    assert graded("inventory", edited("inventory", edits), tmp_path).automatic == 80
 
 
 @pytest.mark.parametrize("name", names())

@@ -1,5 +1,6 @@
 import contextlib
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
@@ -70,3 +71,15 @@ def test_hidden_inputs_follow_the_seed(toy):
         return inputs
 
     assert seen(1) == seen(1) != seen(2)
+
+
+def test_an_answer_may_call_solve_but_nothing_else():
+    def least(score):
+        x = cp.Variable(2, nonneg=True)
+        return ro.solve(cp.Problem(cp.Minimize(score(x)), [cp.sum(x) == 4]))
+
+    assert ask(least, cp.max) == pytest.approx(2)
+    with pytest.raises(AssertionError, match=r"calls robustops \(trimmed_mean\)"):
+        ask(least, lambda x: ro.trimmed_mean(x, keep=1, worst="high"))
+    with pytest.raises(AssertionError, match=r"calls robustops \(kept_count\)"):
+        ask(lambda: least(cp.max) + ro.kept_count(5, 0.2))
