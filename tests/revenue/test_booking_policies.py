@@ -116,3 +116,24 @@ def test_resolving_plans_again_when_a_flight_opens_late():
     policy = ro.Resolving(FLIGHT, {0: [0, 0], 5: [0, 9]})
     late = pd.DataFrame({"product": [SAVER], "time": [6]})
     assert sold(policy, late) == [0, 0]
+
+
+@pytest.mark.parametrize("price", [60, 60 - 1e-9, 60 + 1e-9])
+def test_a_fare_equal_to_its_price_is_accepted_unless_ties_are_refused(price):
+    queue = [SAVER, FULL]
+    assert sold(ro.BidPrices(FLIGHT, [price]), queue) == [1, 1]
+    assert sold(ro.BidPrices(FLIGHT, [price], ties="refuse"), queue) == [0, 1]
+
+
+def test_resolving_passes_on_its_rule_for_ties():
+    # Savers would fill the seats that two full fares leave, so a seat is worth 60.
+    demand, queue = {0: [9, 2]}, [SAVER] * 4 + [FULL] * 2
+    assert sold(ro.Resolving(FLIGHT, demand), queue) == [4, 0]
+    assert sold(ro.Resolving(FLIGHT, demand, ties="refuse"), queue) == [0, 2]
+
+
+def test_an_unknown_rule_for_ties_is_named():
+    with pytest.raises(ValueError, match="ties"):
+        ro.BidPrices(FLIGHT, [60], ties="reject")
+    with pytest.raises(ValueError, match="ties"):
+        ro.Resolving(FLIGHT, {0: [9, 2]}, ties=True)

@@ -70,6 +70,9 @@ class BidPrices:
     ----------
     prices
         What a seat on each leg is worth (π), such as an allocation's shadow prices.
+    ties
+        Whether to accept or refuse a fare that equals that sum. A free ticket on
+        legs with no price is a tie too.
 
     Examples
     --------
@@ -80,11 +83,22 @@ class BidPrices:
     100.0
     """
 
-    def __init__(self, network: AirlineNetwork, prices: PerItem) -> None:
+    def __init__(
+        self,
+        network: AirlineNetwork,
+        prices: PerItem,
+        *,
+        ties: Literal["accept", "refuse"] = "accept",
+    ) -> None:
+        _check_ties(ties)
+        self._ties = ties
         self._costs = network._per_leg("prices", prices) @ network.usage.to_numpy()
 
     def __call__(self, request: BookingRequest, seats_left: Floats) -> bool:
-        return bool(request.fare >= self._costs[request.column] * (1 - _ROUNDING))
+        cost = self._costs[request.column]
+        if self._ties == "refuse":
+            return bool(request.fare > cost * (1 + _ROUNDING))
+        return bool(request.fare >= cost * (1 - _ROUNDING))
 
 
 class OpenProducts:
@@ -152,6 +166,8 @@ class Resolving:
         Whether to follow the solution's shadow prices or its allocation.
     trim, keep
         The share of best scenarios to drop (α), or the number to keep (N_α).
+    ties
+        As in `BidPrices`. Booking limits have no ties.
 
     Examples
     --------
@@ -173,7 +189,9 @@ class Resolving:
         control: Literal["bid prices", "booking limits"] = "bid prices",
         trim: float | None = None,
         keep: int | None = None,
+        ties: Literal["accept", "refuse"] = "accept",
     ) -> None:
+        _check_ties(ties)
         if control not in ("bid prices", "booking limits"):
             raise ValueError(
                 f'control must be "bid prices" or "booking limits", not {control!r}'
@@ -186,7 +204,7 @@ class Resolving:
             )
             for time, demand in demand_to_come.items()
         }
-        self._network, self._control = network, control
+        self._network, self._control, self._ties = network, control, ties
         self._times = sorted(tables)
         self._tables = [tables[time] for time in self._times]
         self._kept = [_kept(len(table), trim, keep) for table in self._tables]
@@ -204,7 +222,12 @@ class Resolving:
             plan = network.allocate(self._tables[stage], keep=self._kept[stage])
             self._stage = stage
             if self._control == "bid prices":
-                self._policy = BidPrices(network, plan.shadow_prices)
+                self._policy = BidPrices(network, plan.shadow_prices, ties=self._ties)
             else:
                 self._policy = BookingLimits(network, plan.allocation)
         return self._policy(request, seats_left)
+
+
+def _check_ties(ties: str) -> None:
+    if ties not in ("accept", "refuse"):
+        raise ValueError(f'ties must be "accept" or "refuse", not {ties!r}')
