@@ -1,3 +1,4 @@
+import joblib
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -12,6 +13,17 @@ def test_replications_are_the_same_on_any_number_of_workers():
     alone = replicate(draw, 20, seed=3, workers=1)
     assert alone == replicate(draw, 20, seed=3, workers=2)
     assert len({*alone, *replicate(draw, 20, seed=4)}) == 40
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("backend", ["multiprocessing", "loky", "threading"])
+def test_any_backend_runs_a_closure_on_the_same_numbers(backend):
+    scale = np.arange(3)
+    expected = [rng.random() for rng in np.random.default_rng(3).spawn(6)]
+    with joblib.parallel_config(backend=backend, n_jobs=2):
+        assert replicate(draw, 6, seed=3) == expected
+        scaled = replicate(lambda rng: scale * rng.random(), 6, seed=3)
+    assert np.array_equal(scaled, np.outer(expected, scale))
 
 
 @pytest.mark.parametrize("static", ["", "1"])

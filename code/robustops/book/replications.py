@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, wrap_non_picklable_objects
 
 from robustops import _inputs
 from robustops.book._mode import is_static
@@ -44,7 +44,12 @@ def replicate(
     """
     times = _inputs.count("times", times, 1)
     generators = np.random.default_rng(_inputs.count("seed", seed)).spawn(times)
-    parallel = Parallel(n_jobs=workers, return_as="generator")
+    try:
+        parallel = Parallel(n_jobs=workers, return_as="generator")
+    except ValueError:
+        # The multiprocessing backend cannot stream results, or pickle a lambda.
+        parallel = Parallel(n_jobs=workers)
+        run = wrap_non_picklable_objects(run, keep_wrapper=False)
     outcomes = parallel(delayed(run)(rng) for rng in generators)
     if not is_static():
         from tqdm.auto import tqdm
