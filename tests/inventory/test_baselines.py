@@ -1,8 +1,10 @@
 """Published values are from the docstrings of stockpyl 1.0.2, by function name."""
 
+from fractions import Fraction
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -102,7 +104,16 @@ def test_scarf_levels_are_those_of_the_newsvendor_rule(h, p, std):
         ({}, {"law": stats.norm(1, -1)}, "law"),
         ({}, {"law": [stats.poisson(1)]}, "law has 1"),
         ({}, {"step": 1e-9}, "step"),
-        ({"stock_capacity": 5}, {}, "stock_capacity"),
+        ({"stock_capacity": 2}, {}, "stock_capacity"),
+        ({}, {"law": [stats.norm(5, 1), stats.norm(5, -1)]}, "period 1 .* spread"),
+        ({}, {"law": stats.Normal(mu=5, sigma=0)}, r"period 0 .*norm\(d, 0\)"),
+        ({}, {"law": stats.poisson([1, 2])}, "several distributions"),
+        ({}, {"law": stats.poisson}, "lacks its parameters"),
+        ({}, {"law": {"Tue": stats.poisson(1), "Mon": stats.poisson(2)}}, "dates"),
+        ({}, {"law": {2: stats.poisson(1), 1: stats.poisson(2)}}, "rising numbers"),
+        ({}, {"periods": 10**9}, "at most 1,000,000"),
+        ({}, {"periods": 10**5}, "periods the limit is 50,000"),
+        ({"fixed_cost": 1, "initial_stock": -1e12}, {}, "initial_stock .* 5,000,000"),
         ({"fixed_cost": [1, 2]}, {}, "fixed_cost"),
         ({"fixed_cost": 1, "order_capacity": 2}, {}, "order_capacity"),
     ],
@@ -158,3 +169,196 @@ def test_a_deep_backlog_is_priced_beyond_the_grid():
     rule = ro.dynamic_policy(station(0, 1, 2, fixed_cost=[400, 400]), certain, 2)
     # From x, waiting costs 2 (3 - x) + 2 (6 - x), and one order of two periods 400 + 3.
     assert rule.reorder_points[0] == pytest.approx((18 - 403) / 4)
+
+
+POLICIES = [ro.dynamic_policy, ro.myopic_policy]
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("p", [3, 1e9])
+@pytest.mark.parametrize("kind", ["normal", "shifted", "made", "binomial", "mixture"])
+def test_scipy_s_newer_distributions_give_the_critical_fractile(policy, p, kind):
+    if kind == "normal":
+        law, over = stats.Normal(mu=100, sigma=20), stats.norm(100, 20).sf
+    elif kind == "shifted":
+        law, over = 20 * stats.Normal() + 100, stats.norm(100, 20).sf
+    elif kind == "made":
+        law = 10 * stats.make_distribution(stats.gamma)(a=3)
+        over = stats.gamma(3, scale=10).sf
+    elif kind == "binomial":
+        if not hasattr(stats, "Binomial"):
+            pytest.skip("scipy 1.16 adds Binomial")
+        law, over = stats.Binomial(n=60, p=0.31), stats.binom(60, 0.31).sf
+    else:
+        parts = [stats.Normal(mu=20, sigma=3), stats.Normal(mu=90, sigma=9)]
+        law = stats.Mixture(parts, weights=[0.6, 0.4])
+
+        def over(x):
+            return 0.6 * stats.norm.sf(x, 20, 3) + 0.4 * stats.norm.sf(x, 90, 9)
+
+    tails = over(np.arange(999) + 0.5)
+    level = np.argmax(tails <= 1 / (1 + p))
+    rule = policy(station(0, 1, p), law, 1)
+    assert rule.levels.tolist() == [level]
+    if policy is ro.dynamic_policy:
+        cost = (1 - tails[:level]).sum() + p * tails[level:].sum()
+        assert rule.value == pytest.approx(cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("demand", [0, 7])
+@pytest.mark.parametrize(
+    "certain",
+    [
+        lambda d: stats.norm(d, 0),
+        lambda d: stats.gamma(2, loc=d, scale=0),
+        lambda d: 0 * stats.Normal() + d,
+        lambda d: stats.binom(d, 1),
+    ],
+)
+def test_a_law_with_no_spread_is_certain_demand(policy, demand, certain):
+    laws = [stats.norm(9, 0), certain(demand), stats.poisson(0)]
+    assert policy(station(1, 1, 5), laws).levels.tolist() == [9, demand, 0]
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("p", [1e6, 1e9, 1e12, 1e18])
+@pytest.mark.parametrize("lead", [0, 2])
+def test_a_huge_shortage_cost_reaches_into_the_tail(policy, p, lead):
+    over = stats.poisson(500 * (lead + 1)).sf(np.arange(3000))
+    rule = policy(station(0, 1, p, lead_time=lead), stats.poisson(500), 8)
+    assert set(rule.levels[: 8 - lead]) == {np.argmax(over <= 1 / (1 + p))}
+
+
+def test_a_rare_outcome_counts_if_it_is_dear_enough():
+    law = stats.rv_discrete(values=([1, 50], [1, 1e-17]))
+    levels = [
+        ro.myopic_policy(station(0, 1, p), law, 1).levels[0] for p in (1e16, 1e18)
+    ]
+    assert levels == [1, 50]
+
+
+def test_a_tail_that_scipy_rounds_away_is_refused():
+    class Coarse(stats.rv_continuous):
+        def _cdf(self, x):
+            return 1 - np.exp(-x)
+
+    rule = ro.myopic_policy(station(0, 1, 1e12), Coarse(a=0)(), 1)
+    assert rule.levels[0] == round(np.log(1e12))
+    with pytest.raises(ValueError, match="at most 1e13"):
+        ro.myopic_policy(station(0, 1, 1e20), Coarse(a=0)(), 1)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_costs_far_apart_against_exact_arithmetic(seed):
+    rng = np.random.default_rng(seed)
+    T, x0 = 4, int(rng.integers(-3, 5))
+    costs = rng.integers([[0], [0], [1]], 9, (3, T))
+    c, h, p = (costs * 10 ** rng.choice([0, 0, 9, 12], (3, T))).tolist()
+    fee = int(rng.integers(1, 20)) * 10 ** int(rng.choice([0, 0, 12]))
+    K, most = [(0, None), (fee, None), (0, 2)][seed % 3]
+    points = [np.sort(rng.choice(4, 2, replace=False)).tolist() for _ in range(T)]
+    laws = [stats.rv_discrete(values=(pair, [0.5, 0.5])) for pair in points]
+    shop = station(c, h, p, initial_stock=x0, fixed_cost=K, order_capacity=most)
+    rule = ro.dynamic_policy(shop, laws)
+
+    @cache
+    def to_go(t, x, follow):
+        def cost(u):
+            ends = [x + u - d for d in points[t]]
+            later = [max(h[t] * y, -p[t] * y) + to_go(t + 1, y, follow) for y in ends]
+            return c[t] * u + K * (u > 0) + Fraction(sum(later), 2)
+
+        if t == T:
+            return 0
+        if not follow:
+            return min(map(cost, range((most or 15) + 1)))
+        wanted = int(rule.levels[t]) - x if x < rule.reorder_points[t] else 0
+        return cost(min(wanted, most or wanted))
+
+    assert to_go(0, x0, True) == to_go(0, x0, False)
+    assert rule.value == pytest.approx(float(to_go(0, x0, False)), rel=1e-9)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("money", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_units_only_rescale_the_policy(policy, money, unit):
+    plain = policy(station(1, 2, 9, fixed_cost=70), stats.norm(100, 20), 6)
+    shop = station(*np.array([1, 2, 9]) * money / unit, fixed_cost=70 * money)
+    rule = policy(shop, stats.norm(100 * unit, 20 * unit), 6, step=unit)
+    assert rule.levels / unit == pytest.approx(plain.levels)
+    assert rule.reorder_points / unit == pytest.approx(plain.reorder_points)
+    if policy is ro.dynamic_policy:
+        assert rule.value / money == pytest.approx(plain.value)
+
+
+@pytest.mark.parametrize("dear", [1e3, 1e12, 1e30])
+def test_a_period_too_dear_to_order_in_is_one_with_no_capacity(dear):
+    law = stats.norm(100, 20)
+    shut = ro.dynamic_policy(station(1, 1, 9, order_capacity=[1e4, 0, 1e4]), law, 3)
+    rule = ro.dynamic_policy(station([1, dear, 1], 1, 9), law, 3)
+    assert rule.levels.tolist() == [shut.levels[0], -np.inf, shut.levels[2]]
+    assert rule.value == pytest.approx(shut.value)
+
+
+@pytest.mark.parametrize("limit", ["order_capacity", "stock_capacity"])
+@pytest.mark.parametrize("fee", [0, 50])
+@pytest.mark.parametrize("size", [400, 1e9, 1e300])
+def test_a_capacity_that_cannot_bind_changes_nothing(limit, fee, size):
+    free, held = (
+        ro.dynamic_policy(
+            station(1, 1, 9, fixed_cost=fee, **more), stats.norm(90, 9), 5
+        )
+        for more in ({}, {limit: size})
+    )
+    assert held.levels.tolist() == free.levels.tolist()
+    assert held.value == pytest.approx(free.value)
+
+
+@pytest.mark.parametrize("lead", [0, 1])
+def test_a_capacity_is_refused_just_when_some_path_exceeds_it(lead):
+    law = stats.rv_discrete(values=([2, 3, 4], [0.25, 0.5, 0.25]))
+    paths = np.stack(np.meshgrid(*[[2, 3, 4]] * 4), axis=-1).reshape(-1, 4)
+    terms = {"fixed_cost": 1, "lead_time": lead}
+    shop = station(1, 1, 9, **terms)
+    run = ro.simulate_inventory(shop, ro.dynamic_policy(shop, law, 4), paths)
+    for limit, used in [("order_capacity", run.orders), ("stock_capacity", run.stock)]:
+        ro.dynamic_policy(station(1, 1, 9, **terms, **{limit: used.max()}), law, 4)
+        tight = station(1, 1, 9, **terms, **{limit: used.max() - 1})
+        with pytest.raises(ValueError, match=limit):
+            ro.dynamic_policy(tight, law, 4)
+
+
+def test_a_huge_stock_backlog_or_lead_time_gets_its_cost():
+    def cost(**more):
+        return ro.dynamic_policy(station(2, 1, 9, **more), stats.poisson(5), 3).value
+
+    assert cost(initial_stock=1e12) == pytest.approx(3e12 - 30, abs=0.01)
+    assert cost(initial_stock=-1e12) == pytest.approx(2e12 + cost(), abs=0.01)
+    assert cost(lead_time=10**9) == pytest.approx(9 * 30)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("form", ["series", "dict", "dates", "list"])
+def test_dated_laws_and_costs_are_used_oldest_first(policy, form):
+    days, order = pd.date_range("2024-01-01", periods=3), [2, 0, 1]
+    days = pd.Index(days.date) if form == "dates" else days
+    laws = [stats.poisson(mean) for mean in (5, 20, 60)]
+    dated = pd.Series(laws, days).iloc[order]
+    given = {"list": laws, "dict": dated.to_dict()}.get(form, dated)
+    p = np.array([2, 9, 30])
+    rule = policy(station(0, 1, pd.Series(p, days)[::-1]), given)
+    assert list(rule.levels) == list(stats.poisson([5, 20, 60]).ppf(p / (1 + p)))
+    assert form == "list" or rule.levels.index.equals(days)
+
+
+def test_each_store_s_dated_laws_are_matched_by_date():
+    days = pd.date_range("2024-01-01", periods=2)
+    nodes = [ro.Node(k, holding_cost=1, shortage_cost=4) for k in ("a", "b", "depot")]
+    links = [ro.Link(None, "depot"), ro.Link("depot", "a"), ro.Link("depot", "b")]
+    a, b = (pd.Series(map(stats.poisson, means), days) for means in ([2, 9], [4, 30]))
+    chain = ro.SupplyChain(nodes, links)
+    for laws in ({"b": b, "a": a[::-1]}, pd.DataFrame({"b": b, "a": a})[::-1]):
+        rules = ro.myopic_policy(chain, laws).rules
+        assert list(rules["depot"].levels) == list(stats.poisson([6, 39]).ppf(0.8))

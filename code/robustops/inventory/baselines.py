@@ -1,17 +1,18 @@
 """The policies that the robust one is measured against."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy  # scipy.signal, which is slow to import, loads on first use
 from numpy.typing import ArrayLike
 
 from robustops import _inputs
 from robustops._inputs import Floats
 from robustops.inventory._layout import (
+    Layout,
     System,
     as_chain,
     columns,
@@ -21,8 +22,14 @@ from robustops.inventory._layout import (
 from robustops.inventory.policies import EchelonOrderUpTo, OrderUpTo
 from robustops.inventory.systems import Station
 
-_TAIL = 1e-9  # the probability of demand beyond the grid
+_TAIL = 1e-9  # the probability of demand beyond the grid, at most
+_TIE = 1e-14  # a slope this small, beside the terms that make it up, is 0
+_FFT_RANGE = 1e6  # the widest ratio of costs that the FFT's rounding cannot upset
+_MOST_PERIODS = 1_000_000
 _MOST_POINTS = 5_000_000
+_MOST_STATES = 5e9  # points times periods
+_MOST_PRODUCTS = 1e11  # in all of a period's sums without the FFT, times periods
+_DATES = ("date", "datetime", "datetime64", "period")
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -44,12 +51,15 @@ def dynamic_policy(
     ----------
     station
         An (s, S) rule need not be optimal with a stock capacity, a fixed cost that
-        rises, or both a fixed cost and an order capacity, so those are refused.
+        rises, or both a fixed cost and an order capacity, so those are refused. A
+        capacity that the policy never reaches from the initial stock does not count.
     law
-        A distribution from `scipy.stats`, or a list with one per period. For a few
-        points use `scipy.stats.rv_discrete(values=(points, probabilities))`.
+        A distribution from `scipy.stats`, such as `norm(100, 20)` or
+        `Normal(mu=100, sigma=20)`, or a list with one per period. A dict or a Series
+        by date is put in date order. A scale of 0, as in `norm(0, 0)`, makes demand
+        certain. For a few points use `rv_discrete(values=(points, probabilities))`.
     periods
-        The horizon (T), if `law` is not a list.
+        The horizon (T), if `law` is a single distribution.
     step
         The grid's spacing. A tenth of the standard deviation is usually fine enough.
 
@@ -63,34 +73,67 @@ def dynamic_policy(
     if not isinstance(station, Station):
         raise ValueError(f"station must be a Station, not {type(station).__name__}")
     step = _inputs.positive("step", step)
-    chances = _on_grid(law, periods, step)
-    layout = lay_out(station, len(chances))
-    c, K, most = layout.unit[:, 0], layout.fixed[:, 0], layout.order_limit[:, 0]
-    h, p, lead = layout.holding[:, 0], layout.shortage[:, 0], int(layout.lead[0])
-    if station.stock_capacity is not None:
-        raise ValueError("dynamic_policy cannot take a stock_capacity")
-    if (np.diff(K) > 0).any() or (K.any() and station.order_capacity is not None):
-        raise ValueError("fixed_cost must not rise, nor come with an order_capacity")
-    start, reach = layout.initial[0], sum(map(len, chances))
-    low, high = min(start // step, 0) - reach, max(start // step, 0) + reach
-    if high - low > _MOST_POINTS:
-        raise ValueError(f"step is too small: the grid needs {high - low:.3g} points")
-    grid = np.arange(low, high + 1) * step
-    levels, points = np.full((2, len(chances)), -np.inf)
-    to_go = np.zeros_like(grid)
-    for t in reversed(range(len(chances) - lead)):
-        exposed = reduce(scipy.signal.convolve, chances[t : t + lead + 1])
-        cost = c[t] * grid + _loss(grid, exposed, step, h[t + lead], p[t + lead])
-        below = to_go[0] + (to_go[0] - to_go[1]) * np.arange(len(chances[t]) - 1, 0, -1)
-        cost += scipy.signal.convolve(np.r_[below, to_go], chances[t], "valid")
-        points[t], levels[t] = _thresholds(grid, cost, K[t])
-        after = np.where(grid < points[t], np.minimum(levels[t], grid + most[t]), grid)
-        to_go = np.interp(after, grid, cost) + K[t] * (after > grid) - c[t] * grid
-    for t in range(min(lead, len(chances))):  # before any order can arrive
-        to_go += _loss(
-            grid, reduce(scipy.signal.convolve, chances[: t + 1]), step, h[t], p[t]
+    layout, labels, (laws,) = _in_time_order(station, [law], periods)
+    tail = _tail(layout)
+    chances = _on_grid(laws, "law", labels, step, tail)
+    periods, lead = len(chances), int(layout.lead[0])
+    c, K = layout.unit[:, 0], layout.fixed[: max(periods - lead, 0), 0]
+    h, p = layout.holding[:, 0], layout.shortage[:, 0]
+    if (np.diff(K) > 0).any():
+        raise ValueError("fixed_cost must not rise from one period to the next")
+    most = np.full(periods, np.inf) if K.any() else layout.order_limit[:, 0]
+    start = layout.initial[0]
+    # Without a fee or a capacity, the cost is linear in any backlog.
+    lowest = min(start, 0) if K.any() or np.isfinite(most).any() else 0
+    grid = _grid(chances, lowest, step)
+    cheapest = _least_positive(np.r_[c, h, p]) * step
+    levels, points = np.full((2, periods), -np.inf)
+    # The recursion is on slopes, so that a large cost that no decision can change does
+    # not drown the small ones. Entry i is the rise from grid[i] to grid[i + 1].
+    to_go, rises = np.zeros(len(grid)), np.zeros(len(grid) - 1)
+    for t in reversed(range(periods - lead)):
+        now, due = chances[t], t + lead
+        exposed = _total(chances[t : due + 1], tail < _TAIL)
+        steepest = np.abs(rises).max()
+        exact = steepest > _FFT_RANGE * cheapest
+        padded = np.pad(rises, (len(now) - 1, 0), "edge")
+        later = _convolve(padded, now, exact, "valid", periods)
+        kept, size = _loss_slopes(grid, exposed, step, h[due], p[due])
+        kept += later
+        bought = c[t] * step
+        noise = _TIE * (bought + size + np.abs(later) + (0 if exact else steepest))
+        points[t], levels[t], height = _thresholds(grid, bought + kept, noise, K[t])
+        ordering = int(np.searchsorted(grid, points[t]))
+        below, rises = rises[0], kept
+        if ordering and K[t]:
+            rises[:ordering] = -bought
+            rises[ordering - 1] += height[ordering] - K[t]
+        elif ordering:
+            at = np.arange(ordering + 1)
+            ends = np.r_[kept[:ordering], -bought]
+            rises[:ordering] = np.interp(at[:-1] + most[t] / step, at, ends)
+        # One point's cost, summed in full, turns the slopes back into costs.
+        least, above = _from_lowest(rises)
+        x = grid[least]
+        y = min(levels[t], x + most[t]) if least < ordering else x
+        left = y - step * np.arange(len(now))
+        ahead = (
+            np.interp(left, grid, to_go) + below * np.minimum(left - grid[0], 0) / step
         )
-    return DynamicPolicy(levels, points, value=float(np.interp(start, grid, to_go)))
+        paid = c[t] * (y - x) + K[t] * (y > x) + _loss(y, exposed, step, h[due], p[due])
+        to_go = paid + now @ ahead + above
+    value = np.interp(start, grid, to_go) + rises[0] * min(start - grid[0], 0) / step
+    value += h[lead:].sum() * max(start - grid[-1], 0)
+    exposed = np.ones(1)
+    for t in range(min(lead, periods)):  # before any order can arrive
+        exposed = _total([exposed, chances[t]], tail < _TAIL)
+        value += _loss(start, exposed, step, h[t], p[t])
+    _check_capacities(layout, chances, step, levels, points, most)
+    return DynamicPolicy(
+        _inputs.labelled(levels, labels),
+        _inputs.labelled(points, labels),
+        value=float(value),
+    )
 
 
 def myopic_policy(
@@ -118,22 +161,32 @@ def myopic_policy(
     chain, step = as_chain(system), _inputs.positive("step", step)
     if chain.costs != "echelon":
         raise ValueError("myopic_policy needs a chain with costs='echelon'")
-    laws = columns("law", law, chain.stores)
-    by_store = [_on_grid(laws[0], periods, step)]
-    periods = len(by_store[0])
-    by_store += [_on_grid(other, periods, step) for other in laws[1:]]
-    layout, rules = lay_out(system, periods), {}
+    by_period = isinstance(system, Station) and _is_by_period(law, chain.stores)
+    given = [law] if by_period else columns("law", law, chain.stores)
+    layout, labels, laws = _in_time_order(system, given, periods)
+    periods, tail, rules = len(laws[0]), _tail(layout), {}
+    by_store = [
+        _on_grid(own, f"law of {store!r}" if laws[1:] else "law", labels, step, tail)
+        for store, own in zip(chain.stores, laws, strict=True)
+    ]
     for k, link in enumerate(layout.supply_links("myopic_policy")):
         below, lead = np.flatnonzero(layout.exposure[k]), layout.lead[link]
         levels, points = np.full((2, periods), -np.inf)
+        solved = {}
         for t in range(periods - lead):
             each = [x for s in below for x in by_store[s][t : t + lead + 1]]
-            exposed = reduce(scipy.signal.convolve, each)
-            grid = step * np.arange(-2, len(exposed), dtype=float)
             h, p = layout.holding[t + lead, k], layout.shortage[t + lead, k]
-            cost = layout.unit[t, link] * grid + _loss(grid, exposed, step, h, p)
-            points[t], levels[t] = _thresholds(grid, cost, layout.fixed[t, link])
-        rules[chain.nodes[k].name] = OrderUpTo(levels, points)
+            bought, fee = layout.unit[t, link] * step, layout.fixed[t, link]
+            if (key := (h, p, bought, fee, *map(id, each))) not in solved:
+                exposed = _total(each, tail < _TAIL)
+                grid = step * np.arange(-2, len(exposed), dtype=float)
+                kept, size = _loss_slopes(grid, exposed, step, h, p)
+                noise = _TIE * (bought + size)
+                solved[key] = _thresholds(grid, bought + kept, noise, fee)[:2]
+            points[t], levels[t] = solved[key]
+        rules[chain.nodes[k].name] = OrderUpTo(
+            _inputs.labelled(levels, labels), _inputs.labelled(points, labels)
+        )
     if isinstance(system, Station):
         return rules[chain.nodes[0].name]
     return EchelonOrderUpTo(chain, rules)
@@ -177,46 +230,289 @@ def scarf_policy(station: Station, mean: ArrayLike, std: ArrayLike) -> OrderUpTo
     return OrderUpTo(_inputs.labelled(levels, labels))
 
 
-def _on_grid(law: Any, periods: int | None, step: float) -> list[Floats]:
+def _is_by_period(law: Any, stores: list[Any]) -> bool:
+    """Say whether `law` has keys, and they are not the stores."""
+    keys = _inputs.own_labels(law) if isinstance(law, Mapping | pd.Series) else None
+    return keys is not None and list(keys) != stores
+
+
+def _in_time_order(
+    system: System, given: list[Any], periods: int | None
+) -> tuple[Layout, pd.Index | None, list[list[Any]]]:
+    """Return the layout, the laws' labels, and each store's laws, oldest first."""
+    labels, laws = None, []
+    for law in given:
+        if isinstance(law, Mapping | pd.Series):
+            law = pd.Series(law, dtype=object)
+            labels = _oldest_first("law", law.index) if labels is None else labels
+            law = _inputs.aligned("law", law, labels)
+        listed = isinstance(law, Sequence | pd.Series) or np.ndim(law) == 1
+        if periods is None and not listed:
+            raise ValueError(
+                "periods is needed, unless law is a list with one per period"
+            )
+        periods = _inputs.count("periods", len(law) if periods is None else periods, 1)
+        if periods > _MOST_PERIODS:
+            raise ValueError(
+                f"periods must be at most {_MOST_PERIODS:,}, not {periods:,}"
+            )
+        if listed and len(law) != periods:
+            raise ValueError(f"law has {len(law)} entries, but {periods} are needed")
+        laws.append(list(law) if listed else [law] * periods)
+    calendar, chain = labels, as_chain(system)
+    for part in (*chain.nodes, *chain.links):
+        for name, value in vars(part).items():
+            own = _inputs.own_labels(value)
+            if calendar is None and own is not None and own.inferred_type in _DATES:
+                calendar = _oldest_first(name, own)
+    return lay_out(system, len(laws[0]), calendar), labels, laws
+
+
+def _oldest_first(name: str, labels: pd.Index) -> pd.Index:
+    """Return dates in order, and numbers that are in order already."""
+    if not labels.is_unique or labels.to_frame().isna().any(axis=None):
+        raise ValueError(f"{name} has a date that is missing or repeated")
+    if labels.inferred_type in _DATES:
+        return labels.sort_values()
+    if labels.empty or (labels.dtype.kind in "iuf" and labels.is_monotonic_increasing):
+        return labels
+    raise ValueError(
+        f"{name} must be labelled by dates or by rising numbers, not {[*labels[:3]]}. "
+        "Or pass a list, oldest first."
+    )
+
+
+def _least_positive(costs: Floats) -> float:
+    return float(costs.min(where=costs > 0, initial=np.inf))
+
+
+def _tail(layout: Layout) -> float:
+    """Return a chance of shortage too small to weigh against holding one more unit."""
+    spare = _least_positive(layout.holding)
+    if not layout.holding.all():
+        spare = min(spare, _least_positive(layout.unit))
+    short = layout.shortage.max()
+    return min(_TAIL, 1e-6 * spare / short) if short else _TAIL
+
+
+def _on_grid(
+    laws: list[Any], name: str, labels: pd.Index | None, step: float, tail: float
+) -> list[Floats]:
     """Return, for each period, the chances that demand is 0, 1, 2, ... steps."""
-    if periods is None and not isinstance(law, Sequence):
-        raise ValueError("periods is needed, unless law is a list with one per period")
-    periods = _inputs.count("periods", len(law) if periods is None else periods, 1)
-    laws = law if isinstance(law, Sequence) else [law] * periods
-    if len(laws) != periods:
-        raise ValueError(f"law has {len(laws)} entries, but {periods} are needed")
-    found = {}
-    for key, one in {id(one): one for one in laws}.items():
-        if not (hasattr(one, "cdf") and hasattr(one, "ppf")):
-            raise ValueError(f"law must be a scipy.stats distribution, not {one!r:.60}")
-        top = _inputs.number("the upper end of law", one.ppf(1 - _TAIL)) / step
-        if top > _MOST_POINTS:
-            raise ValueError(f"step is too small: law needs {top:.3g} points")
-        if 0 < top < 0.5:
-            raise ValueError(f"step is too large: at {step:g}, all demand rounds to 0")
-        edges = (np.arange(max(np.ceil(top), 1)) + 0.5) * step
-        found[key] = np.diff(one.cdf(edges), prepend=0, append=1)
-    return [found[id(one)] for one in laws]
+    found: dict[int, Floats] = {}
+    for t, law in enumerate(laws):
+        if id(law) not in found:
+            where = f"{name} in period {t if labels is None else labels[t]}"
+            found[id(law)] = _chances(law, where, step, tail)
+    return [found[id(law)] for law in laws]
 
 
-def _loss(grid: Floats, chances: Floats, step: float, h: float, p: float) -> Floats:
-    """Return the expectation of (5.4) at each supply in `grid`."""
-    demand = np.arange(len(chances)) * step
-    mean = chances @ demand
-    left_over = np.r_[0, chances.cumsum()[:-1].cumsum()] * step
-    excess = np.interp(grid, demand, left_over) + np.maximum(grid - demand[-1], 0)
-    return (h + p) * excess + p * (mean - grid)
+def _chances(law: Any, name: str, step: float, tail: float) -> Floats:
+    """Return one law on the grid, with both tails accurate however small they are."""
+    if (certain := _certain_demand(law, name)) is not None:
+        law = scipy.stats.rv_discrete(values=([certain], [1]))
+    quantile, cdf, sf = _functions(law, name)
+    try:
+        end = quantile(1 - _TAIL)
+    except TypeError as error:
+        raise ValueError(f"{name} lacks its parameters: {error}") from None
+    if np.ndim(end):
+        raise ValueError(f"{name} holds several distributions: list one per period")
+    if not np.isfinite(end):
+        raise ValueError(
+            f"{name} has parameters that scipy rejects, such as NaN or a spread that "
+            "is not above 0. For a certain demand d, use scipy.stats.norm(d, 0)."
+        )
+    top = end / step
+    if 0 < top < 0.5:
+        raise ValueError(f"step is too large: at {step:g}, all of {name} rounds to 0")
+    size = max(np.ceil(top), 1)
+    while tail < _TAIL and size <= _MOST_POINTS:
+        last, further = sf((np.array([size, np.ceil(1.1 * size)]) + 0.5) * step)
+        if last <= tail or (last <= further and _is_rounding(last)):
+            break
+        size = np.ceil(1.1 * size)
+    if size > _MOST_POINTS:
+        raise ValueError(
+            f"step is too small: {name} needs {size:.3g} points or more, "
+            f"and the limit is {_MOST_POINTS:,}"
+        )
+    edges = (np.arange(size) + 0.5) * step
+    under, over = cdf(edges), sf(edges)
+    if tail < 1e-19 and _is_rounding(_least_positive(over)):
+        raise ValueError(
+            f"scipy does not know the far tail of {name}, so shortage_cost may be at "
+            "most 1e13 times holding_cost"
+        )
+    from_below = np.diff(under, prepend=0, append=1)
+    from_above = -np.diff(over, prepend=1, append=0)
+    return np.maximum(np.where(np.r_[under, 1] <= 0.5, from_below, from_above), 0)
 
 
-def _thresholds(grid: Floats, cost: Floats, fee: float) -> tuple[float, float]:
-    """Return s and S for a K-convex `cost` that is linear below the grid."""
-    noise = 1e-12 * np.abs(cost).max()
-    best = int(np.argmax(cost <= cost.min() + noise))
+def _is_rounding(chance: float) -> bool:
+    """Say whether a chance is the last few bits of 1 − cdf."""
+    return chance < 1e-13 and float(chance * 2**53).is_integer()
+
+
+def _certain_demand(law: Any, name: str) -> float | None:
+    """Return the place of a law with no spread, for which scipy gives only NaN."""
+    if isinstance(getattr(law, "dist", None), scipy.stats.rv_continuous):
+        given = dict(zip(("loc", "scale"), law.args[law.dist.numargs :], strict=False))
+        given |= law.kwds
+        place, spread = given.get("loc", 0), given.get("scale", 1)
+    else:
+        place, spread = getattr(law, "loc", 0), getattr(law, "scale", 1)
+    if np.ndim(spread) or spread != 0:
+        return None
+    return _inputs.number(f"the mean of {name}", place)
+
+
+def _functions(law: Any, name: str) -> tuple[Callable[[Any], Any], ...]:
+    """Return the quantile function, P(D ≤ x) and P(D > x), from either scipy style."""
+    if hasattr(law, "xk") and hasattr(law, "pk"):
+        over = np.r_[law.pk[::-1].cumsum()[::-1], 0]
+        return law.ppf, law.cdf, lambda x: over[np.searchsorted(law.xk, x, "right")]
+    if hasattr(law, "cdf") and hasattr(law, "ppf"):
+        return law.ppf, law.cdf, getattr(law, "sf", lambda x: 1 - law.cdf(x))
+    if not (hasattr(law, "icdf") and hasattr(law, "ccdf")):
+        raise ValueError(f"{name} must be a scipy.stats distribution, not {law!r:.60}")
+    if any(kind.__name__ == "DiscreteDistribution" for kind in type(law).__mro__):
+        # Between whole numbers these interpolate, where the older ones are flat.
+        return law.icdf, lambda x: law.cdf(np.floor(x)), lambda x: law.ccdf(np.floor(x))
+    return law.icdf, law.cdf, law.ccdf
+
+
+def _grid(chances: list[Floats], lowest: float, step: float) -> Floats:
+    """Return the positions that matter. Above them, nothing is ordered or short."""
+    reach = sum(map(len, chances))
+    most = int(min(_MOST_POINTS, _MOST_STATES / len(chances)))
+    size = 2 * reach - lowest // step
+    if size > most:
+        cause = "step is too small" if 2 * reach > most else "initial_stock is too low"
+        raise ValueError(
+            f"{cause}: the grid needs {size:.3g} points, and over {len(chances):,} "
+            f"periods the limit is {most:,}"
+        )
+    return np.arange(lowest // step - reach, reach + 1) * step
+
+
+def _convolve(
+    long: Floats, short: Floats, exact: bool, mode: Any = "full", times: int = 1
+) -> Floats:
+    """Convolve. `exact` rules out the FFT, whose error follows the largest entry."""
+    if not exact:
+        return scipy.signal.convolve(long, short, mode)
+    if (products := len(long) * len(short) * times) > _MOST_PRODUCTS:
+        raise ValueError(
+            f"step is too small for costs so far apart: they need {products:.3g} "
+            f"multiplications, and the limit is {_MOST_PRODUCTS:.0e}"
+        )
+    return np.convolve(long, short, mode)
+
+
+def _total(chances: list[Floats], exact: bool) -> Floats:
+    """Return the law of a sum of independent demands."""
+    if (size := sum(len(each) - 1 for each in chances)) > _MOST_POINTS:
+        raise ValueError(
+            f"step is too small: the demand until an order lands needs {size:.3g} "
+            f"points, and the limit is {_MOST_POINTS:,}"
+        )
+    total = chances[0]
+    for each in chances[1:]:
+        total = np.maximum(_convolve(total, each, exact, times=len(chances) - 1), 0)
+    return total
+
+
+def _loss(supply: float, chances: Floats, step: float, h: float, p: float) -> float:
+    """Return the expectation of (5.4)."""
+    left = supply - step * np.arange(len(chances))
+    return float(chances @ np.maximum(h * left, -p * left))
+
+
+def _loss_slopes(
+    grid: Floats, chances: Floats, step: float, h: float, p: float
+) -> tuple[Floats, Floats]:
+    """Return the rise in `_loss` over each step of `grid`, and its terms' size."""
+    zero = round(-grid[0] / step)
+    held, short = np.zeros((2, len(grid) - 1))
+    end = zero + len(chances) - 1
+    held[zero:end], held[end:] = h * step * chances[:-1].cumsum(), h * step
+    short[:zero], short[zero:end] = p * step, p * step * chances[:0:-1].cumsum()[::-1]
+    return held - short, held + short
+
+
+def _outwards(slopes: Floats, at: int) -> Floats:
+    """Return the function with these slopes that is 0 at point `at`."""
+    return np.concatenate(
+        [-slopes[:at][::-1].cumsum()[::-1], [0], slopes[at:].cumsum()]
+    )
+
+
+def _from_lowest(slopes: Floats) -> tuple[int, Floats]:
+    """Return where a function is least, and its height above that, from its slopes.
+
+    A sum from afar is too coarse near the bottom, so sum again from the best so far.
+    """
+    at = int(np.argmax(np.append(slopes >= 0, True)))
+    for _ in range(30):
+        height = _outwards(slopes, at)
+        if height[lower := int(height.argmin())] >= 0:
+            return at, height
+        at = lower
+    return at, _outwards(slopes, at)
+
+
+def _thresholds(
+    grid: Floats, slopes: Floats, noise: Floats, fee: float
+) -> tuple[float, float, Floats]:
+    """Return s, S and the cost over that at S, for a K-convex cost with these slopes.
+
+    The cost is linear below the grid, and each slope is known to within its `noise`.
+    """
+    slopes = np.where(np.abs(slopes) <= noise, 0, slopes)
+    least, height = _from_lowest(slopes)
+    doubt = -_outwards(noise[:least] * (slopes[:least] != 0), least)
+    best = int(np.argmax(height[: least + 1] <= doubt))
     if best == 0:
-        return -np.inf, -np.inf
-    excess = cost[: best + 1] - cost[best] - fee
+        return -np.inf, -np.inf, height
+    excess = height[: best + 1] - height[best] - fee
     at = max(int(np.argmax(excess <= 0)), 1)
-    fall = excess[at - 1] - excess[at]
-    if fall <= noise:  # flat below the grid, so no backlog makes the fee worth paying
-        return (-np.inf if excess[0] <= noise else grid[at]), grid[best]
-    return grid[at] + excess[at] / fall * (grid[1] - grid[0]), grid[best]
+    fall = -slopes[at - 1]
+    if fall <= 0:  # flat below the grid, so no backlog makes the fee worth paying
+        return -np.inf, grid[best], height
+    return grid[at] + excess[at] / fall * (grid[1] - grid[0]), grid[best], height
+
+
+def _check_capacities(
+    layout: Layout,
+    chances: list[Floats],
+    step: float,
+    levels: Floats,
+    points: Floats,
+    most: Floats,
+) -> None:
+    """Refuse a capacity that the policy can exceed, if it orders at most `most`."""
+    lead, start = int(layout.lead[0]), layout.initial[0]
+    least = step * np.array([np.argmax(each > 0) for each in chances])
+    low = high = start
+    supply = np.full(len(chances), start)  # the most that can have come by each period
+    for t in range(len(chances) - lead):
+        if low < points[t]:
+            order, limit = min(levels[t] - low, most[t]), layout.order_limit[t, 0]
+            if order > limit * (1 + 1e-12):
+                raise ValueError(
+                    "fixed_cost must not come with an order_capacity that can bind: "
+                    f"period {t} may order {order:g}, and its capacity is {limit:g}"
+                )
+            low = min(low + order, points[t] if high >= points[t] else np.inf)
+            high = max(high, min(levels[t], high + most[t]))
+        supply[t + lead] = high + least[:t].sum()
+        low -= step * np.flatnonzero(chances[t])[-1]
+        high -= least[t]
+    stock, room = supply - least.cumsum(), layout.stock_limit[:, 0]
+    if (over := stock > room + 1e-12 * np.abs(supply)).any():
+        t = int(over.argmax())
+        raise ValueError(
+            "dynamic_policy cannot take a stock_capacity that can bind: "
+            f"period {t} may end with {stock[t]:g}, and its capacity is {room[t]:g}"
+        )
