@@ -2,8 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
+LOWEST := _build/lowest
 
-.PHONY: book draft assignments grade test test-coursework test-site test-install pdf lint format bench pins clean
+# $(call need-python,N,what): stop unless PYTHON is 3.11 to 3.N.
+need-python = @$(PYTHON) -c 'import sys; v = sys.version_info[:2]; sys.exit(None if (3, 11) <= v <= (3, $(1)) else "$(2) need Python 3.11 to 3.$(1), and this is %d.%d. Name another, as in: make PYTHON=python3.11" % v)'
+
+.PHONY: book draft assignments grade test test-coursework test-site test-install test-lowest pdf lint format bench pins clean
 
 book: $(READY)  ## Run every page that changed and write _build/html
 	$(BUILD)
@@ -28,6 +32,11 @@ test-site: book  ## Open every built page in Chromium
 
 test-install: $(READY)  ## Install the package and the Binder environment afresh, and try them
 	$(BIN)/python -m pytest -m install tests/install
+
+MACHINERY := assignments install site browser.py coursework.py \
+  book/test_build.py book/test_launch.py book/test_sliders.py
+test-lowest: $(LOWEST)/installed  ## Test the package at the lowest versions that pyproject.toml allows
+	$(LOWEST)/bin/python -m pytest --numprocesses auto tests code $(addprefix --ignore=tests/,$(MACHINERY))
 
 pdf: book  ## Print the whole book to _build/book.pdf (needs Chromium)
 	$(BIN)/python _ext/print_pdf.py
@@ -55,7 +64,14 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: try make PYTHON=python3.12")'
+	$(call need-python,14,The pinned packages)
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --requirement requirements.txt --editable .
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml requirements.txt .ci/lowest.py
+	$(call need-python,12,The lowest versions)
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/python -m pip install --quiet --prefer-binary --requirement $(LOWEST)/requirements.txt --editable .
 	touch $@
