@@ -1,4 +1,4 @@
-"""Input checking and labels. Every error is a ValueError that names the argument."""
+"""Input checking. Every error is a ValueError that names the argument."""
 
 import math
 from collections.abc import Mapping
@@ -11,22 +11,37 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from robustops._labels import aligned, as_series
+
 Floats = NDArray[np.float64]
 Labelled: TypeAlias = Floats | pd.Series
 PerItem = ArrayLike | Mapping[Any, float]
 
 
 def number(
-    name: str, value: Any, low: float = -math.inf, high: float = math.inf
+    name: str,
+    value: Any,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    limit: bool = False,
 ) -> float:
-    """Return `value` as a finite float between `low` and `high`."""
+    """Return `value` as a finite float between `low` and `high`.
+
+    If it is a `limit`, it may also be infinity.
+    """
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise ValueError(f"{name} must be a single number, not {value!r:.60}")
-    result = float(value)
-    if not (math.isfinite(result) and low <= result <= high):
-        raise ValueError(f"{name} must be {_allowed(low, high)}, not {value}")
+    try:
+        result = float(value)
+    except OverflowError:
+        raise ValueError(f"{name} must be below 1e308 in size") from None
+    if not (
+        (math.isfinite(result) or (limit and result > 0)) and low <= result <= high
+    ):
+        raise ValueError(f"{name} must be {_allowed(low, high, limit)}, not {value}")
     return result
 
 
@@ -36,6 +51,17 @@ def positive(name: str, value: Any) -> float:
     if result <= 0:
         raise ValueError(f"{name} must be above 0, not {value}")
     return result
+
+
+def optional_limit(name: str, value: Any) -> float | None:
+    """Return a limit that is not negative, or None for no limit: None or infinity."""
+    result = math.inf if value is None else number(name, value, 0, limit=True)
+    return None if result == math.inf else result
+
+
+def seconds(name: str, value: Any) -> float | None:
+    """Return a time limit above zero, or None for no limit: None or infinity."""
+    return None if optional_limit(name, value) is None else positive(name, value)
 
 
 def count(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
@@ -69,13 +95,17 @@ def array(
     ndim: int | None = None,
     low: float = -math.inf,
     high: float = math.inf,
+    *,
+    limit: bool = False,
 ) -> Floats:
     """Return `value` as a non-empty array of finite floats between `low` and `high`.
 
     The result may share memory with `value`, so do not write to it. A table with one
-    column passes for a vector.
+    column passes for a vector, and so does a dict. In a `limit`, an entry may be
+    infinity, and None in a list stands for that.
     """
-    result = _floats(name, value)
+    value = as_series(value) if ndim == 1 else value
+    result = _floats(name, value, limit)
     if result.size == 0:
         raise ValueError(f"{name} is empty")
     if ndim == 1 and result.shape[1:] == (1,):
@@ -87,11 +117,11 @@ def array(
             f"but its shape is {result.shape}"
         )
     least, most = result.min(), result.max()  # both are NaN if any entry is
-    if not (low <= least and most <= high and np.isfinite([least, most]).all()):
-        bad = ~(np.isfinite(result) & (low <= result) & (result <= high))
+    if not (low <= least and most <= high and _is_finite([least, most], limit).all()):
+        bad = ~(_is_finite(result, limit) & (low <= result) & (result <= high))
         where = tuple(np.argwhere(bad)[0].tolist())
         raise ValueError(
-            f"{name} must be {_allowed(low, high)}, "
+            f"{name} must be {_allowed(low, high, limit)}, "
             f"but {name}{_position(value, where)} is {result[where]:g}"
         )
     return result
@@ -104,50 +134,20 @@ def per_item(
     labels: pd.Index | None = None,
     low: float = -math.inf,
     high: float = math.inf,
+    *,
+    limit: bool = False,
 ) -> Floats:
     """Return one number per item, from one number for all, a list, a dict or a Series.
 
     When both `value` and the items have labels, they are matched by label.
     """
-    given: Any = pd.Series(value) if isinstance(value, Mapping) else value
-    if isinstance(given, pd.Series) and labels is not None:
-        given = aligned(name, given, labels)
+    given = aligned(name, value, labels)
     if _floats(name, given).ndim == 0:
-        return np.full(size, number(name, given, low, high))
-    result = array(name, given, 1, low, high)
+        return np.full(size, number(name, given, low, high, limit=limit))
+    result = array(name, given, 1, low, high, limit=limit)
     if len(result) != size:
         raise ValueError(f"{name} has {len(result)} entries, but {size} are needed")
     return result
-
-
-def aligned(name: str, value: pd.Series | pd.DataFrame, labels: pd.Index) -> Any:
-    """Return `value` with its rows in the order of `labels`."""
-    if value.index.equals(labels):
-        return value
-    if not (labels.is_unique and value.index.is_unique):
-        raise ValueError(f"{name} cannot be matched by label, as some labels repeat")
-    missing = [label for label in labels if label not in value.index]
-    unknown = [label for label in value.index if label not in labels]
-    if missing or unknown:
-        raise ValueError(
-            f"{name} has the wrong labels: missing {missing[:5]}, unknown {unknown[:5]}"
-        )
-    return value.reindex(labels)
-
-
-def row_labels(value: Any) -> pd.Index | None:
-    """Return the index of a pandas object, and None for anything else."""
-    return value.index if isinstance(value, pd.Series | pd.DataFrame) else None
-
-
-def column_labels(value: Any) -> pd.Index | None:
-    """Return the columns of a DataFrame, and None for anything else."""
-    return value.columns if isinstance(value, pd.DataFrame) else None
-
-
-def own_labels(value: Any) -> pd.Index | None:
-    """Return the keys of a dict or a Series, and None for anything else."""
-    return pd.Index(list(value)) if isinstance(value, Mapping) else row_labels(value)
 
 
 def labelled(values: Floats, labels: pd.Index | None) -> Labelled:
@@ -155,22 +155,31 @@ def labelled(values: Floats, labels: pd.Index | None) -> Labelled:
     return values if labels is None else pd.Series(values, index=labels)
 
 
-def _floats(name: str, value: Any) -> Floats:
+def _floats(name: str, value: Any, limit: bool = False) -> Floats:
     try:
         raw = np.asarray(value)
         if raw.dtype.kind == "O":
             if any(isinstance(entry, str | bytes) for entry in raw.flat):
                 raise TypeError("it holds text")
+            if limit and raw.ndim:
+                raw = np.where(raw == np.array(None), np.inf, raw)
             raw = np.where(pd.isna(raw), np.nan, raw)
         elif raw.dtype.kind not in "biuf":
             raise TypeError(f"its entries have type {raw.dtype}")
         result = raw.astype(float, copy=False)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     return np.where(value.mask, np.nan, result) if np.ma.is_masked(value) else result
 
 
-def _allowed(low: float, high: float) -> str:
+def _is_finite(values: Any, limit: bool) -> Any:
+    return np.greater(values, -np.inf) if limit else np.isfinite(values)
+
+
+def _allowed(low: float, high: float, limit: bool) -> str:
+    if limit:
+        least = "finite" if math.isinf(low) else f"at least {low:g}"
+        return f"{least}, or inf for no limit"
     if math.isinf(high):
         return "finite" if math.isinf(low) else f"finite and at least {low:g}"
     if math.isinf(low):

@@ -133,3 +133,41 @@ def test_bad_input_is_named(system, policy, demand, cause):
 def test_bad_levels_are_refused(bad):
     with pytest.raises(ValueError, match="levels"):
         ro.OrderUpTo(*bad)
+
+
+def test_fresh_starts_again_from_the_first_budget():
+    budgets, demand = np.sqrt([1, 2, 3]), [[12, 7, 11], [9, 15, 10]]
+    by_hand = ro.Replanning(SHOP, [10] * 3, 7, lambda t: budgets[: 3 - t])
+    fresh = ro.Replanning(SHOP, [10] * 3, 7, budgets, fresh=True)
+    runs = [ro.simulate_inventory(SHOP, x, demand).orders for x in (by_hand, fresh)]
+    assert runs[0] == pytest.approx(runs[1])
+
+
+def test_the_figures_in_the_warning_on_carried_budgets():
+    shop = ro.Station(unit_cost=1, holding_cost=1, shortage_cost=19)
+    demand = np.random.default_rng(0).normal(100, 20, (1000, 52))
+    model = shop, [100] * 52, 40, ro.inventory_budgets(shop, [100] * 52, 20, 40)
+    textbook = ro.OrderUpTo(100 + 1.645 * 20)
+    policies = [textbook, ro.Replanning(*model), ro.Replanning(*model, fresh=True)]
+    runs = [ro.simulate_inventory(shop, policy, demand) for policy in policies]
+    in_stock = [(run.stock >= 0).mean() for run in runs]
+    assert in_stock == pytest.approx([0.95, 0.6, 0.96], abs=0.01)
+    best, carried, fresh = ((x.holding_cost + x.shortage_cost).mean() for x in runs)
+    assert carried / best == pytest.approx(3, abs=0.1) and fresh / best < 1.02
+
+
+@pytest.mark.parametrize("big", [1e8, 1e14])
+def test_a_small_store_is_judged_by_its_own_size(big):
+    links = [ro.Link(None, "a"), ro.Link(None, "b", fixed_cost=7)]
+    chain = ro.SupplyChain([ro.Node("a"), ro.Node("b", stock_capacity=1)], links)
+    demand = {"a": [big], "b": [3]}
+    assert ro.simulate_inventory(chain, lambda _: [big, 3], demand).value == 7
+    with pytest.raises(ValueError, match="negative"):
+        ro.simulate_inventory(chain, lambda _: [big, -1], demand)
+    with pytest.raises(ro.InfeasibleError, match="stock_capacity of 'b'"):
+        ro.plan_supply_chain(chain, demand, {"a": 0, "b": 5}, 1)
+
+
+def test_a_large_neighbour_does_not_excuse_shipping_what_is_not_there():
+    with pytest.raises(ValueError, match="12 from 'depot'"):
+        ro.simulate_inventory(fork(), lambda _: [0, 0, 12], {"a": [1e9], "b": [3]})

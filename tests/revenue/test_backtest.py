@@ -77,7 +77,7 @@ def test_items_that_share_prices_keep_their_own_demand(window):
         ({"cost": {"b": 1}}, "cost"),
         ({"demand": [1, np.nan, 2, 3]}, "demand"),
         ({"demand": np.ones((4, 1, 1))}, "demand"),
-        ({"demand": pd.Series(1, pd.date_range("2024", periods=4)[::-1])}, "oldest"),
+        ({"demand": pd.Series(1, pd.to_datetime(["2024-01-01"] * 4))}, "repeats"),
     ],
 )
 def test_bad_input(change, message):

@@ -93,3 +93,11 @@ def test_bad_input_is_named(lines, change, message):
 def test_callbacks_that_disagree_are_an_error():
     with pytest.raises(ro.SolveError, match="infeasible"):
         list(ro.learn([[1, 1]], solve=search, costs=lambda x, s: [np.inf], keep=1))
+
+
+def test_one_huge_gain_does_not_make_the_other_costs_tie():
+    updates = ro.learn(
+        [-1e12, 1, 2, 3], solve=lambda seen, _: seen.max(), costs=lambda x, s: s, keep=1
+    )
+    last = list(updates)[-1]
+    assert (last.decision, last.working_set.tolist()) == (3, [3])

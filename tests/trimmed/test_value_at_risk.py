@@ -30,3 +30,8 @@ def test_bad_input_is_named():
         ro.keep_by_value_at_risk(lambda keep: [1, 2], 2, share=90)
     with pytest.raises(ValueError, match="profits gave 2 values"):
         ro.keep_by_value_at_risk(lambda keep: [1, 2], 3)
+
+
+def test_one_huge_profit_does_not_make_the_others_tie():
+    profits = [1, 2, 3, 4, 1e12]  # the worst three average 2, which four of five reach
+    assert ro.keep_by_value_at_risk(lambda _: profits, 5, share=0.8) == 3

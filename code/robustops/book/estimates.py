@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 
 
@@ -46,7 +46,7 @@ def estimate(samples: ArrayLike, *, over: ArrayLike | None = None) -> Estimate:
     """
     values = _inputs.array("samples", samples, 1)
     if over is not None:
-        base = _inputs.per_item("over", over, len(values))
+        base = _inputs.per_item("over", over, len(values), _labels.rows(samples))
         if base.mean() == 0:
             raise ValueError("over has mean 0, so there is no ratio")
         ratio = values.mean() / base.mean()

@@ -1,14 +1,13 @@
 """Checking the pieces of a linear program, without ever making a sparse one dense."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 
 
@@ -21,11 +20,7 @@ def matrix(
     low: float = -math.inf,
 ) -> sparse.csr_array:
     """Return a sparse copy of a table with `size` columns, matched by any labels."""
-    if isinstance(value, pd.DataFrame):
-        if columns is not None:
-            value = _inputs.aligned(name, value.T, columns).T
-        if rows is not None:
-            value = _inputs.aligned(name, value, rows)
+    value = _labels.aligned_table(name, value, rows, columns)
     if not sparse.issparse(value):
         value = _inputs.array(name, value, 2, low)
     elif value.ndim != 2 or value.dtype.kind not in "biuf":
@@ -40,13 +35,19 @@ def matrix(
     return result
 
 
+def by_variable(bounds: Any, size: int) -> Any:
+    """Return labelled `bounds` as pandas, or None if they are one pair for all."""
+    given = _labels.as_series(bounds)
+    if isinstance(given, pd.DataFrame):
+        return given if len(given) > 1 or size == 1 else None
+    return given if isinstance(given, pd.Series) and any(map(np.ndim, given)) else None
+
+
 def variable_bounds(bounds: Any, size: int, labels: pd.Index | None) -> Floats:
     """Return a (low, high) row per variable, from bounds in `linprog`'s forms."""
-    if isinstance(bounds, Mapping):
-        bounds = pd.Series(bounds)
+    labels = None if by_variable(bounds, size) is None else labels
+    bounds = _labels.aligned("bounds", bounds, labels)
     if isinstance(bounds, pd.Series | pd.DataFrame):
-        if labels is not None:
-            bounds = _inputs.aligned("bounds", bounds, labels)
         bounds = bounds.to_numpy().tolist()
     wanted = f"bounds must be one (low, high) pair, or {size} of them"
     try:

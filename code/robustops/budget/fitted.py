@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled, PerItem
 from robustops.budget._expressions import as_vector
 from robustops.budget.sets import BudgetSet
@@ -28,9 +28,17 @@ class FittedSet:
     kind
         "symmetric" gives each coefficient its largest deviation either way (4.11).
         "asymmetric" gives it one for each side (4.17). "correlated" budgets the
-        uncorrelated factors behind the coefficients (4.22). If the covariance is
-        singular, a column that the earlier ones determine gets no factor and follows
-        them. The set is then flat: it allows no movement that the samples never made.
+        uncorrelated factors behind the coefficients (4.22).
+
+    Notes
+    -----
+    Only the correlated set depends on the columns' units, as the symmetric root of the
+    covariance does. Give its columns one unit, such as money.
+
+    If the covariance is singular, a column that smaller ones determine gets no factor
+    and follows them, as a total follows its parts. Size is the root mean square, so
+    units bear on which column follows, and the order of the columns does not. The set
+    is then flat: it allows no movement that the samples never made.
 
     Examples
     --------
@@ -46,17 +54,19 @@ class FittedSet:
     ) -> None:
         if kind not in get_args(_Kind):
             raise ValueError(f"kind must be one of {get_args(_Kind)}, not {kind!r}")
-        values = _inputs.array("samples", samples, 2)
+        table = _labels.as_table("samples", samples)
+        values = _inputs.array("samples", table, 2)
         size = values.shape[1]
         self._kind = kind
-        self._rows = _inputs.row_labels(samples)
-        self._labels = _inputs.column_labels(samples)
+        self._rows = _labels.rows(samples)
+        self._labels = _labels.columns(samples)
+        self._items = _labels.columns(table)
         self._unit = BudgetSet(np.zeros(size), 1, budget)
         # The clip leaves a constant column with deviations of exactly zero.
         self._nominal = np.clip(values.mean(axis=0), values.min(0), values.max(0))
         factors, root = values - self._nominal, sparse.eye_array(size)
         if kind == "correlated":
-            factors, root = _whiten(factors, np.linalg.norm(values, axis=0))
+            factors, root = _whiten(factors, values)
         up, down = factors.max(axis=0), -factors.min(axis=0)
         if kind != "asymmetric":
             up = down = np.maximum(up, down)
@@ -116,16 +126,17 @@ class FittedSet:
         z = np.asarray(self._unit.worst_case(np.maximum(rise, fall)))
         worst = self._nominal + (z * (rise >= fall)) @ self._up
         worst += (z * (rise < fall)) @ self._down
-        labels = _inputs.own_labels(x) if self._labels is None else self._labels
+        unlabelled = self._labels is None and _labels.rows(x) is None
+        labels = None if unlabelled else _labels.first(self._items, _labels.rows(x))
         return _inputs.labelled(worst, labels)
 
     def _moves(self, x: PerItem) -> tuple[Floats, Floats]:
         """Return what each z adds to a'x when it is 1, and when it is -1."""
-        values = _inputs.per_item("x", x, len(self._nominal), self._labels)
+        values = _inputs.per_item("x", x, len(self._nominal), self._items)
         return self._up @ values, self._down @ values
 
 
-def _whiten(centred: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+def _whiten(centred: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Return uncorrelated factors, and the matrix that maps them back to `centred`.
 
     That matrix is the symmetric root of the covariance, up to a constant that cancels
@@ -133,10 +144,17 @@ def _whiten(centred: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     it leaves the factors correlated, so that one shock uses up the budget many times.
     """
     # Rounding error is relative to each column's size, whatever its units.
+    sizes = np.linalg.norm(values, axis=0)
     relative = centred / np.where(sizes > 0, sizes, 1)
     left, lengths, right = np.linalg.svd(relative, full_matrices=False)
     real = lengths > 8 * np.finfo(float).eps * max(centred.shape)
-    basis, free = left[:, real], _first_independent(right[real])
+    order = np.arange(len(sizes))
+    if real.sum() < len(sizes):
+        # Smallest first. Sizes that tie up to rounding go by the values themselves.
+        digits = np.log(np.maximum(sizes / (sizes.max() or 1), 1e-300)).round(9)
+        order = np.lexsort(np.vstack([values, np.sort(values, axis=0), digits]))
+    basis = left[:, real]
+    free = np.sort(order[_first_independent(right[real][:, order])])
     before, _, after = np.linalg.svd(basis.T @ centred[:, free])
     factors = np.zeros_like(centred)
     factors[:, free] = basis @ before @ after

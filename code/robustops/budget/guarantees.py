@@ -28,7 +28,7 @@ def violation_bound(n: int, budget: float) -> float:
     0.375
     """
     n = _inputs.count("n", n, 1)
-    return _bound(n, min(_inputs.number("budget", budget, 0), n))
+    return _bound(n, min(_inputs.number("budget", budget, 0, limit=True), n))
 
 
 def budget_for(n: int, risk: float) -> float:
@@ -48,7 +48,7 @@ def budget_for(n: int, risk: float) -> float:
     >>> round(budget_for(100, 0.01), 1)
     24.2
     """
-    n = _inputs.count("n", n, 1)
+    n = _inputs.count("n", n, 1, 1e18)
     risk = _inputs.number("risk", risk, 0, 1)
     if risk <= _bound(n, n):
         return float(n)

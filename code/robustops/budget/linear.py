@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled, PerItem
 from robustops._results import Result
 from robustops._solve import solve_linear
-from robustops.budget._lp_inputs import integer_flags, matrix, variable_bounds
+from robustops.budget._lp_inputs import (
+    by_variable,
+    integer_flags,
+    matrix,
+    variable_bounds,
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,7 +61,8 @@ def robust_lp(
     c
         The cost of each variable. To make it uncertain, move it into a row.
     A_ub, b_ub
-        The nominal coefficients (ā) and right-hand sides of `A_ub @ x <= b_ub`.
+        The nominal coefficients (ā) and right-hand sides of `A_ub @ x <= b_ub`. A
+        right-hand side of inf is no limit.
     deviation
         How far each coefficient may stray either way (â), in the shape of `A_ub`.
     budget
@@ -82,13 +88,18 @@ def robust_lp(
       value          -4
       shadow_prices  [0.4]
     """
-    columns = _inputs.own_labels(c)
-    if columns is None:
-        size, columns = len(_inputs.array("c", c, 1)), _inputs.column_labels(A_ub)
-    else:
-        size = len(columns)
+    size = len(_inputs.array("c", c, 1))
+    x_labels = _labels.first(_labels.rows(c), _labels.columns(A_ub))
+    row_labels = _labels.first(_labels.rows(A_ub), _labels.rows(b_ub))
+    A_ub, A_eq = _labels.as_table("A_ub", A_ub), _labels.as_table("A_eq", A_eq)
+    deviation = _labels.as_table("deviation", deviation)
+    columns = _labels.first(
+        x_labels,
+        *map(_labels.columns, (A_ub, deviation, A_eq)),
+        *map(_labels.rows, (integrality, by_variable(bounds, size))),
+    )
+    rows = _labels.first(row_labels, *map(_labels.rows, (deviation, budget)))
     cost = _inputs.per_item("c", c, size, columns)
-    rows = _inputs.row_labels(A_ub)
     nominal = matrix("A_ub", A_ub, size, columns)
     spread = matrix("deviation", deviation, size, columns, rows, low=0)
     if spread.shape != nominal.shape:
@@ -96,9 +107,11 @@ def robust_lp(
             f"deviation has shape {spread.shape}, but A_ub has {nominal.shape}"
         )
     m = nominal.shape[0]
-    rows = _inputs.own_labels(b_ub) if rows is None else rows
-    limits = _inputs.per_item("b_ub", b_ub, m, rows)
-    budgets = _inputs.per_item("budget", budget, m, rows, 0)
+    limits = _inputs.per_item("b_ub", b_ub, m, rows, limit=True)
+    budgets = _inputs.per_item("budget", budget, m, rows, 0, limit=True)
+    if (free := np.isinf(limits)).any():  # such a row becomes 0 ≤ 1
+        nominal = sparse.csr_array(sparse.diags_array(1.0 - free) @ nominal)
+        limits, budgets = np.where(free, 1.0, limits), np.where(free, 0.0, budgets)
     pairs = variable_bounds(bounds, size, columns)
     integer = integer_flags(integrality, size, columns)
     if (A_eq is None) != (b_eq is None):
@@ -112,7 +125,7 @@ def robust_lp(
         equalities = matrix("A_eq", A_eq, size, columns)
         count = equalities.shape[0]
         if count or np.asarray(b_eq).size:  # as in linprog, both may be empty
-            targets = _inputs.per_item("b_eq", b_eq, count, _inputs.row_labels(A_eq))
+            targets = _inputs.per_item("b_eq", b_eq, count, _labels.rows(A_eq))
         equalities.resize(count, width)
     found = solve_linear(
         np.pad(cost, (0, extra)),
@@ -124,9 +137,11 @@ def robust_lp(
         integrality=np.pad(integer, (0, extra)),
         model="the robust program",
     )
-    prices = None if integer.any() else _inputs.labelled(found.ub_prices[:m], rows)
+    prices = (
+        None if integer.any() else _inputs.labelled(found.ub_prices[:m], row_labels)
+    )
     return RobustSolution(
-        _inputs.labelled(found.x[:size], columns), found.value + 0.0, prices
+        _inputs.labelled(found.x[:size], x_labels), found.value + 0.0, prices
     )
 
 

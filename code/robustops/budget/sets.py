@@ -5,7 +5,7 @@ from typing import Any, overload
 import cvxpy as cp
 import numpy as np
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled, PerItem
 from robustops.budget._expressions import as_vector
 
@@ -36,18 +36,14 @@ class BudgetSet:
     """
 
     def __init__(self, nominal: PerItem, deviation: PerItem, budget: float) -> None:
-        labels = _inputs.own_labels(nominal)
-        if labels is None:
-            size = len(_inputs.array("nominal", nominal, 1))
-            labels = _inputs.own_labels(deviation)
-        else:
-            size = len(labels)
+        size = len(_inputs.array("nominal", nominal, 1))
+        labels = _labels.first(_labels.rows(nominal), _labels.rows(deviation))
         self._labels = labels
         self._nominal = _inputs.per_item("nominal", nominal, size, labels).copy()
         self._deviation = _inputs.per_item(
             "deviation", deviation, size, labels, low=0
         ).copy()
-        self._budget = _inputs.number("budget", budget, 0)
+        self._budget = _inputs.number("budget", budget, 0, limit=True)
         # The worst case's |z|, from the largest term down: ones, a fraction, zeros.
         self._shares = np.clip(self._budget - np.arange(size), 0, 1)
 
@@ -102,7 +98,7 @@ class BudgetSet:
         z = np.empty_like(values)
         z[np.argsort(-self._deviation * np.abs(values), kind="stable")] = self._shares
         worst = self._nominal + self._deviation * z * np.sign(values)
-        labels = _inputs.own_labels(x) if self._labels is None else self._labels
+        labels = _labels.rows(x) if self._labels is None else self._labels
         return _inputs.labelled(worst, labels)
 
     def _numbers(self, x: PerItem) -> Floats:

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, minimize
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled
 from robustops.errors import SolveError
-from robustops.inventory._layout import Layout, System, demand_tables
+from robustops.inventory._layout import Layout, System, demand_tables, period_tables
 from robustops.inventory.systems import Station
 
 
@@ -32,12 +32,8 @@ def cumulative_deviation(deviation: ArrayLike, budgets: ArrayLike) -> Labelled:
     >>> cumulative_deviation([2, 6, 3], [1, 1.5, 2])
     array([2., 7., 9.])
     """
-    budget = _inputs.array("budgets", budgets, 1, 0)
-    labels = _inputs.row_labels(budgets)
-    if labels is None:
-        labels = _inputs.row_labels(deviation)
-    width = _inputs.per_item("deviation", deviation, len(budget), labels, 0)
-    return _inputs.labelled(_spreads(width[:, None], budget[:, None])[:, 0], labels)
+    labels, (budget, width) = period_tables(None, budgets=budgets, deviation=deviation)
+    return _inputs.labelled(_spreads(width, budget)[:, 0], labels)
 
 
 def inventory_budgets(system: System, mean: Any, std: Any, deviation: Any) -> Any:
@@ -94,11 +90,15 @@ def remaining_budgets(budgets: ArrayLike, elapsed: int = 1) -> Any:
     >>> remaining_budgets([1, 1.5, 1.75])
     array([0.5 , 0.75])
     """
-    values = np.atleast_1d(_inputs.array("budgets", budgets, low=0))
+    given = _labels.in_time_order("budgets", _labels.dates_down(budgets))
+    values = np.atleast_1d(_inputs.array("budgets", given, low=0, limit=True))
     elapsed = _inputs.count("elapsed", elapsed, 0, len(values) - 1)
-    spent = values[elapsed - 1] if elapsed else 0
-    if isinstance(budgets, pd.Series | pd.DataFrame):
-        return (budgets.iloc[elapsed:] - spent).clip(lower=0)
+    # An unlimited budget stays so, whatever was spent.
+    spent = np.where(
+        np.isinf(values[elapsed:]), 0, values[elapsed - 1] if elapsed else 0
+    )
+    if isinstance(given, pd.Series | pd.DataFrame):
+        return (given.iloc[elapsed:] - spent).clip(lower=0)
     return np.maximum(values[elapsed:] - spent, 0)
 
 
@@ -109,7 +109,8 @@ def _spreads(deviation: Floats, budgets: Floats) -> Floats:
         ranked = [0.0]  # what a budget beyond the number of periods buys
         for t, budget in enumerate(limits.tolist()):
             bisect.insort(ranked, float(widths[t]))
-            whole = min(int(budget), t + 1)
+            budget = min(budget, t + 1)
+            whole = int(budget)
             part = (budget - whole) * ranked[-whole - 1]
             result[t, store] = sum(ranked[t + 2 - whole :]) + part
     return result

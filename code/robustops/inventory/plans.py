@@ -85,7 +85,8 @@ def plan_station(
     """Return the orders that solve the robust inventory problem (5.9).
 
     `nominal` sets the horizon. The deviation, the budgets, every cost and both
-    capacities are one number or one per period.
+    capacities are one number or one per period. Dated periods are put in order. For a
+    capacity or the time limit, None and inf both mean no limit.
 
     Parameters
     ----------
@@ -201,10 +202,10 @@ def _plan(
     time_limit: float | None,
 ) -> tuple[Floats, Floats, float, str, float]:
     """Return the orders, the nominal stock, the robust cost, the method and the gap."""
-    if time_limit is not None:
-        time_limit = _inputs.positive("time_limit", time_limit)
+    time_limit = _inputs.seconds("time_limit", time_limit)
     unavoidable = layout.initial + (spread - nominal.cumsum(axis=0)) @ layout.sells.T
-    over = unavoidable > layout.stock_limit + 1e-12 * np.abs(unavoidable).max()
+    size = np.abs(layout.initial) + (spread + nominal.cumsum(axis=0)) @ layout.sells.T
+    over = unavoidable > layout.stock_limit + 1e-12 * size
     nodes, is_store = layout.chain.nodes, layout.sells.any(axis=1)
     if (over & is_store).any():
         t, k = np.argwhere(over & is_store)[0]

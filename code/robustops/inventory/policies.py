@@ -1,15 +1,24 @@
 """Ordering policies. A policy is any function from a `StockState` to orders."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 from robustops._results import Result
-from robustops.inventory._layout import Layout, System, columns, demand_tables, lay_out
+from robustops.inventory._layout import (
+    Layout,
+    System,
+    by_link,
+    columns,
+    demand_tables,
+    lay_out,
+)
 from robustops.inventory._program import best_orders
 from robustops.inventory.budgets import _spreads, remaining_budgets
 from robustops.inventory.systems import Station, SupplyChain
@@ -33,6 +42,10 @@ class StockState(Result):
         Column j arrives j periods from now.
     past_demand
         A column for each earlier period.
+    label
+        The period's date or other label, if the demand has them.
+    nodes, links
+        A supply chain's names for them, in the order of the arrays.
     """
 
     period: int
@@ -40,12 +53,16 @@ class StockState(Result):
     position: Floats
     in_transit: Floats
     past_demand: Floats
+    label: Hashable = None
+    nodes: tuple[Hashable, ...] | None = None
+    links: tuple[str, ...] | None = None
 
 
 class FixedOrders:
     """The open-loop policy: place a plan's orders, whatever demand does.
 
-    For a chain, `orders` has a column per link, in the order of its links.
+    For a chain, `orders` has a column per link: by name, or else in the order of its
+    links. Dated orders are placed on their dates.
 
     Examples
     --------
@@ -56,10 +73,21 @@ class FixedOrders:
     """
 
     def __init__(self, orders: ArrayLike) -> None:
-        self.orders = np.atleast_1d(_inputs.array("orders", orders, low=0))
+        table = _labels.dates_down(_labels.as_table("orders", orders))
+        if isinstance(table, Mapping) and any(map(np.ndim, table.values())):
+            periods = _labels.first(*map(_labels.rows, table.values()))
+            table = pd.DataFrame(
+                {k: _labels.aligned("orders", v, periods) for k, v in table.items()}
+            )
+        table = _labels.in_time_order("orders", table)
+        self.orders = np.atleast_1d(_inputs.array("orders", table, low=0))
+        self._periods, self._links = _labels.rows(table), _labels.columns(table)
 
     def __call__(self, state: StockState) -> Floats:
-        return _now("orders", self.orders, state.period)
+        now = self.orders[_row("orders", len(self.orders), self._periods, state)]
+        if self._links is None or state.links is None:
+            return now
+        return now[by_link("orders", self._links, state.links)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,6 +100,7 @@ class OrderUpTo(Result):
     ----------
     levels
         The level to order up to (S): one, or one per period. −inf orders nothing.
+        Dated levels apply on their dates.
     reorder_points
         Order only when the position is below this (s). By default, the level itself.
 
@@ -87,6 +116,13 @@ class OrderUpTo(Result):
     reorder_points: Any = None
 
     def __post_init__(self) -> None:
+        given = _labels.rows(self.levels)
+        for name in ("levels", "reorder_points"):
+            object.__setattr__(self, name, _labels.sequence(name, getattr(self, name)))
+        periods = _labels.rows(self.levels)
+        matched = _labels.aligned("reorder_points", self.reorder_points, periods)
+        _labels.refuse_either_order("reorder_points", matched, given, periods)
+        object.__setattr__(self, "reorder_points", matched)
         levels = _levels("levels", self.levels)
         points = levels
         if self.reorder_points is not None:
@@ -107,19 +143,20 @@ class OrderUpTo(Result):
         >>> OrderUpTo.covering([10, 20, 30], lead_time=1).levels
         array([ 30.,  50., -inf])
         """
+        demand = _labels.sequence("demand", demand)
         values = _inputs.array("demand", demand, 1)
         lead = _inputs.count("lead_time", lead_time)
         levels = np.full(len(values), -np.inf)
         for t in range(len(values) - lead):
             levels[t] = values[t : t + lead + 1].sum()
-        return OrderUpTo(_inputs.labelled(levels, _inputs.row_labels(demand)))
+        return OrderUpTo(_inputs.labelled(levels, _labels.rows(demand)))
 
     def __call__(self, state: StockState) -> Floats:
         if state.position.ndim > 1 and state.position.shape[1] > 1:
             raise ValueError("OrderUpTo is for a station; use EchelonOrderUpTo")
-        level = point = _now("levels", self.levels, state.period)
+        level = point = _now("levels", self.levels, state)
         if self.reorder_points is not None:
-            point = _now("reorder_points", self.reorder_points, state.period)
+            point = _now("reorder_points", self.reorder_points, state)
         return np.where(state.position < point, level - state.position, 0)
 
 
@@ -155,28 +192,36 @@ class EchelonOrderUpTo:
             for name, rule in zip(names, columns("rules", rules, names), strict=True)
         }
         self._layout = lay_out(chain, 0)
+        self._capacities = [_capacity(link.capacity) for link in chain.links]
         self._links = self._layout.supply_links("EchelonOrderUpTo")
         self._top_down = [names.index(name) for name in chain.top_down()]
 
     def __call__(self, state: StockState) -> Floats:
         layout, chain = self._layout, self._layout.chain
-        position = _by_node(state.position, layout) @ layout.echelon.T
+        state, back = _as_seen_by(layout, state)
+        position = state.position @ layout.echelon.T
         orders = np.zeros((len(position), len(chain.links)))
         for k, link in enumerate(self._links):
             seen = replace(state, position=position[:, k])
             orders[:, link] = self.rules[chain.nodes[k].name](seen)
-            if (capacity := chain.links[link].capacity) is not None:
-                limit = _now("capacity", capacity, state.period)
-                orders[:, link] = np.minimum(orders[:, link], limit)
+            limit = _now("capacity", self._capacities[link], state)
+            orders[:, link] = np.minimum(orders[:, link], limit)
         for k in self._top_down:
             if (out := layout.out_of[k] > 0).any():
                 ready = layout.ready(state.stock, state.in_transit, orders)
                 orders[:, out] = _ration(orders[:, out], ready[:, k])
-        return orders
+        return orders[:, back]
 
 
 class Replanning:
     """Solve the robust problem again in every period, and place its first orders.
+
+    Warning: by default the budgets are carried forward, as in the thesis, and the
+    safety stock fades to what their latest step buys. Where a shortage costs far more
+    than holding, pass `fresh=True`. Take 52 periods of normal demand (100, 20), h = 1,
+    p = 19 and `inventory_budgets`. The default is in stock about 60% of the time, and
+    pays 3 times the holding and shortage costs of the textbook base-stock rule. With
+    `fresh=True` it is in stock 96% of the time, and comes within 2% of those costs.
 
     When several plans are optimal, which one a path gets may depend on the other paths.
     A store that is already bound to pass its stock capacity orders nothing.
@@ -191,6 +236,9 @@ class Replanning:
     budgets
         The budgets at the start, which (5.37) carries forward. Or a function that
         gives, for a period, fresh budgets from that period to the end.
+    fresh
+        Whether every plan starts again from the first of `budgets`, so that the coming
+        period is always protected as the first one was.
     time_limit
         Seconds allowed to each integer program, as in `plan_supply_chain`.
 
@@ -206,6 +254,9 @@ class Replanning:
     >>> policy = Replanning(station, [10, 10], 4, [1, 1.5])
     >>> simulate_inventory(station, policy, [14, 10]).orders
     array([12., 13.])
+    >>> policy = Replanning(station, [10, 10], 4, [1, 1.5], fresh=True)
+    >>> simulate_inventory(station, policy, [14, 10]).orders
+    array([12., 14.])
     """
 
     def __init__(
@@ -215,13 +266,14 @@ class Replanning:
         deviation: Any,
         budgets: Any,
         *,
+        fresh: bool = False,
         time_limit: float | None = None,
     ) -> None:
-        if time_limit is not None:
-            time_limit = _inputs.positive("time_limit", time_limit)
-        self._time_limit, self.gap = time_limit, 0.0
-        self._fresh = budgets if callable(budgets) else None
-        self._layout, _, (self._nominal, self._deviation, self._budgets) = (
+        if not isinstance(fresh, bool | np.bool_):
+            raise ValueError(f"fresh must be True or False, not {fresh!r:.60}")
+        self._time_limit, self.gap = _inputs.seconds("time_limit", time_limit), 0.0
+        self._fresh, self._choose = fresh, budgets if callable(budgets) else None
+        self._layout, self._periods, (self._nominal, self._deviation, self._budgets) = (
             demand_tables(
                 system,
                 nominal=nominal,
@@ -232,45 +284,93 @@ class Replanning:
         self._station = isinstance(system, Station)
 
     def __call__(self, state: StockState) -> Floats:
-        t, layout, paths = state.period, self._layout, len(state.stock)
-        _now("nominal", self._nominal, t)
-        nominal = self._nominal[t:]
-        if self._fresh is None:
-            budgets = remaining_budgets(self._budgets, t)
-        else:
-            parts = columns("budgets", self._fresh(t), layout.chain.stores)
-            budgets = np.column_stack(
-                [_inputs.per_item("budgets", x, len(nominal), low=0) for x in parts]
-            )
+        t = _row("nominal", len(self._nominal), self._periods, state)
+        state, back = _as_seen_by(self._layout, state)
         orders, _, gap = best_orders(
-            layout.since(t),
-            _by_node(state.stock, layout),
-            state.in_transit.reshape(paths, layout.lead.max(), len(layout.lead)),
-            nominal,
-            _spreads(self._deviation[t:], budgets),
+            self._layout.since(t),
+            state.stock,
+            state.in_transit,
+            self._nominal[t:],
+            _spreads(self._deviation[t:], self._budgets_from(t)),
             self._time_limit,
         )
         self.gap = max(self.gap, gap)
-        return orders[:, 0, 0] if self._station else orders[:, 0]
+        return orders[:, 0, 0] if self._station else orders[:, 0, back]
 
-
-def _by_node(values: Floats, layout: Layout) -> Floats:
-    """Return a state's array as paths by nodes, if it fits the policy's system."""
-    table = values.reshape(len(values), -1)
-    if table.shape[1] != len(layout.initial):
-        raise ValueError(
-            f"policy was built for {len(layout.initial)} nodes, "
-            f"but the system has {table.shape[1]}"
+    def _budgets_from(self, t: int) -> Floats:
+        """Return the budgets of the plan that is made in period `t`, by store."""
+        left = len(self._nominal) - t
+        if self._choose is None:
+            budgets = self._budgets
+            return budgets[:left] if self._fresh else remaining_budgets(budgets, t)
+        rest = None if self._periods is None else self._periods[t:]
+        parts = [
+            _labels.aligned(
+                "budgets", _labels.sequence("budgets", x), rest, strict=False
+            )
+            for x in columns("budgets", self._choose(t), self._layout.chain.stores)
+        ]
+        return np.column_stack(
+            [_inputs.per_item("budgets", x, left, low=0, limit=True) for x in parts]
         )
-    return table
 
 
-def _now(name: str, values: Any, period: int) -> Floats:
+def _as_seen_by(layout: Layout, state: StockState) -> tuple[StockState, list[int]]:
+    """Return `state` by the nodes and links of a policy's own chain, in its order.
+
+    With it comes the order that takes the policy's links back to the system's.
+    """
+    paths, chain = len(state.stock), layout.chain
+    stock, position = (x.reshape(paths, -1) for x in (state.stock, state.position))
+    if stock.shape[1] != len(chain.nodes):
+        raise ValueError(
+            f"policy was built for {len(chain.nodes)} nodes, "
+            f"but the system has {stock.shape[1]}"
+        )
+    due = np.atleast_3d(state.in_transit)
+    if due.shape[2] != len(chain.links):
+        raise ValueError(
+            f"policy was built for {len(chain.links)} links, "
+            f"but the system has {due.shape[2]}"
+        )
+
+    def order(parts: Any, names: tuple[Any, ...] | None) -> list[int]:
+        where = {name: at for at, name in enumerate(names or ())}
+        if where.keys() != {part.name for part in parts}:
+            return list(range(len(parts)))
+        return [where[part.name] for part in parts]
+
+    nodes, links = order(chain.nodes, state.nodes), order(chain.links, state.links)
+    seen = replace(
+        state,
+        stock=stock[:, nodes],
+        position=position[:, nodes],
+        in_transit=due[..., links],
+    )
+    return seen, np.argsort(links).tolist()
+
+
+def _row(name: str, size: int, periods: pd.Index | None, state: StockState) -> int:
+    """Return which of `size` entries belongs to this period: by label, or by count."""
+    at = _labels.locate(name, periods, state.label, state.period)
+    if at >= size:
+        raise ValueError(f"{name} covers {size} periods, but demand has more")
+    return at
+
+
+def _now(name: str, values: Any, state: StockState) -> Floats:
     """Return this period's entry of `values`, or `values` if it is one number."""
     table = np.asarray(values, float)
-    if table.ndim and period >= len(table):
-        raise ValueError(f"{name} covers {len(table)} periods, but demand has more")
-    return table[period] if table.ndim else table
+    if not table.ndim:
+        return table
+    return table[_row(name, len(table), _labels.rows(values), state)]
+
+
+def _capacity(value: Any) -> Any:
+    """Return a link's capacity as floats in time order, with inf for no limit."""
+    given = _labels.sequence("capacity", np.inf if value is None else value)
+    limits = _inputs.array("capacity", given, limit=True)
+    return _inputs.labelled(limits, _labels.rows(given))
 
 
 def _levels(name: str, value: Any) -> Floats:

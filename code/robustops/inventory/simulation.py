@@ -8,16 +8,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled
 from robustops._results import Result
-from robustops.inventory._layout import Layout, System, as_chain, columns, lay_out
+from robustops.inventory._layout import (
+    Layout,
+    System,
+    as_chain,
+    by_link,
+    columns,
+    lay_out,
+)
 from robustops.inventory.policies import StockState
 from robustops.inventory.systems import Station
 
-# Both are relative to the largest demand or stock position so far.
+# Both are relative to the largest demand or stock position in a node's own echelon.
 _ROUNDING = 1e-13  # a smaller order is no order, and pays no fixed cost
 _SLACK = 1e-7  # how far a solver's plan may stray outside what is possible
+_RESIDUE = 1e-15  # what subtraction leaves of a supplier's stock, by the same measure
+_MOST_IN_TRANSIT = 10**7  # entries of `in_transit`, if a lead time outlasts the horizon
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -61,11 +70,12 @@ def simulate_inventory(
         A `Station` or a `SupplyChain`.
     policy
         Takes a `StockState` and returns the orders: one per path for a station, and
-        paths by links for a chain.
+        paths by links for a chain. Orders with labels are matched to links by name.
     demand
         One path, or a table with a row per path and a column per period. For several
         stores: a dict of those by store, an array of paths by periods by stores, or,
-        for one path, a DataFrame with a column per store.
+        for one path, a DataFrame with a column per store. One column with dates down
+        its rows, as from `read_demand`, is one path. Dated periods are put in order.
 
     Examples
     --------
@@ -80,13 +90,13 @@ def simulate_inventory(
             f"FixedOrders(plan.orders), not {type(policy).__name__}"
         )
     stores = as_chain(system).stores
-    sold, like = _paths(demand, stores)
+    sold, like, periods = _paths(demand, stores)
     one_path = np.ndim(like) == 1
-    rows = None if one_path else _inputs.row_labels(like)
-    dates = _inputs.row_labels(like) if one_path else _inputs.column_labels(like)
-    layout = lay_out(system, sold.shape[1], dates)
+    rows = None if one_path else _labels.rows(like)
+    dates = _labels.rows(like) if one_path else _labels.columns(like)
+    layout = lay_out(system, sold.shape[1], periods)
     alone = isinstance(system, Station)
-    orders = _run(layout, policy, sold, alone)
+    orders = _run(layout, policy, sold, rows, periods, alone)
     stock, charged = layout.stocks(orders, sold)
     parts = [
         layout.ordering_cost(orders),
@@ -117,16 +127,24 @@ def simulate_inventory(
     )
 
 
-def _paths(demand: Any, stores: list[Any]) -> tuple[Floats, Any]:
-    """Return demand as paths × periods × stores, and one store's part as given."""
-    if isinstance(demand, Mapping) or (
-        isinstance(demand, pd.DataFrame) and set(demand.columns) == set(stores)
-    ):
-        parts = columns("demand", demand, stores)
-    elif (table := _inputs.array("demand", demand)).shape[2:] == (len(stores),):
-        parts = list(np.moveaxis(table, 2, 0))
-    else:
-        parts = [demand]
+def _paths(demand: Any, stores: list[Any]) -> tuple[Floats, Any, pd.Index | None]:
+    """Return demand as paths × periods × stores, one store's part, and the periods."""
+    given = _by_store(demand, stores)
+    parts = [_labels.paths("demand", part) for part in given]
+    if len(parts) == 1:
+        whole = _inputs.array("demand", parts[0])
+        if whole.shape[2:] == (len(stores),):
+            parts = list(np.moveaxis(whole, 2, 0))
+    periods = _labels.first(*map(_periods, parts))
+    rows = _labels.first(*(x.index for x in parts if isinstance(x, pd.DataFrame)))
+    as_given = _labels.first(*map(_periods, given))
+    for at, part in enumerate(parts):
+        if isinstance(part, pd.DataFrame):
+            parts[at] = _labels.aligned_table("demand", part, rows, periods)
+        else:
+            parts[at] = _labels.aligned("demand", part, periods)
+        if _periods(part) is None or isinstance(part, pd.Series):
+            _labels.refuse_either_order("demand", part, as_given, periods)
     tables = [_inputs.array("demand", part) for part in parts]
     shapes = [table.shape for table in tables]
     if (
@@ -138,48 +156,120 @@ def _paths(demand: Any, stores: list[Any]) -> tuple[Floats, Any]:
             f"demand needs paths of the same length for each of {stores}, "
             f"but its shape is {', '.join(map(str, shapes))}"
         )
-    return np.stack([np.atleast_2d(table) for table in tables], axis=2), parts[0]
+    sold = np.stack([np.atleast_2d(table) for table in tables], axis=2)
+    return sold, parts[0], periods
+
+
+def _by_store(demand: Any, stores: list[Any]) -> list[Any]:
+    """Split `demand` by store if it names them, and otherwise return it whole."""
+    if isinstance(demand, Mapping):
+        named = set(demand) == set(stores) or any(map(np.ndim, demand.values()))
+    elif isinstance(demand, pd.DataFrame):
+        axes = demand.axes if len(stores) > 1 else [demand.columns]
+        named = any(set(axis) == set(stores) for axis in axes)
+    else:
+        named = False
+    if named:
+        return columns("demand", demand, stores)
+    tables = demand if isinstance(demand, list | tuple) else []
+    headers = [path.columns for path in tables if isinstance(path, pd.DataFrame)]
+    if any(
+        len(stores) == 1 or (x.isin(stores).any() and not _labels.is_default(x))
+        for x in headers
+    ):
+        by_path = [columns("demand", path, stores) for path in demand]
+        return [list(paths) for paths in zip(*by_path, strict=True)]
+    return [demand]
+
+
+def _periods(part: Any) -> pd.Index | None:
+    """Return the labels of one store's periods, if all its paths have the same."""
+    if isinstance(part, list):
+        labels = [_labels.rows(path) for path in part]
+        shared = labels and all(_labels.same(labels[0], other) for other in labels)
+        return labels[0] if shared else None
+    return part.columns if isinstance(part, pd.DataFrame) else _labels.rows(part)
 
 
 def _run(
-    layout: Layout, policy: Callable[[StockState], ArrayLike], sold: Floats, alone: bool
+    layout: Layout,
+    policy: Callable[[StockState], ArrayLike],
+    sold: Floats,
+    rows: pd.Index | None,
+    labels: pd.Index | None,
+    alone: bool,
 ) -> Floats:
     """Return the orders that `policy` places, by path, period and link."""
-    (paths, periods, _), links, longest = (
-        sold.shape,
-        len(layout.lead),
-        layout.lead.max(),
-    )
+    paths, periods, _ = sold.shape
+    links, longest = len(layout.lead), layout.lead.max()
+    if longest > (most := max(periods, _MOST_IN_TRANSIT // (paths * links))):
+        raise ValueError(
+            f"lead_time must be at most {most} to simulate this demand. From "
+            f"{periods} on, no order arrives within the horizon"
+        )
+    node_names = tuple(node.name for node in layout.chain.nodes)
+    link_names = tuple(link.name for link in layout.chain.links)
+    names = (None, None) if alone else (node_names, link_names)
+    if labels is None or _labels.is_default(labels):
+        labels = pd.Index([None] * periods)
     orders = np.zeros((paths, periods, links))
     arrivals = np.zeros((paths, periods + longest, links))
     stock = np.tile(layout.initial, (paths, 1))
-    size = np.abs(sold).max()
+    own = layout.sells @ np.abs(sold).max(axis=(0, 1))
+    supplies = layout.out_of.any(axis=1)
     sold.flags.writeable = False
-    for t in range(periods):
+    for t, label in enumerate(labels):
         due = arrivals[:, t : t + longest]
         position = stock + due.sum(axis=1) @ layout.into.T
         seen = [stock.copy(), position, due.copy(), sold[:, :t]]
-        state = StockState(t, *(x[..., 0] if alone else x for x in seen))
+        now, soon, coming, past = (x[..., 0] if alone else x for x in seen)
+        state = StockState(t, now, soon, coming, past, label, *names)
         name = f"the policy's orders in period {t}"
-        size = max(size, np.abs(position).max())
-        asked = _inputs.array(name, policy(state))
-        if asked.min() < -_SLACK * size:
-            raise ValueError(f"{name} must not be negative, but one is {asked.min():g}")
-        asked = asked[:, None] if links == 1 and asked.ndim == 1 else asked
-        if asked.shape not in [(), (links,), (1, links), (paths, links)]:
+        own = np.maximum(own, np.abs(position).max(axis=0))
+        node_size = (layout.echelon * own).max(axis=1)
+        link_size = node_size @ layout.into
+        asked = _asked(name, policy(state), paths, rows, link_names)
+        if (negative := asked < -_SLACK * link_size).any():
             raise ValueError(
-                f"{name} have shape {asked.shape}, for {paths} paths and {links} links"
+                f"{name} must not be negative, but one is {asked[negative].min():g}"
             )
-        asked = np.where(asked > _ROUNDING * size, asked, 0)
+        asked = np.where(asked > _ROUNDING * link_size, asked, 0)
         orders[:, t] = np.minimum(asked, layout.order_limit[t])
         shipped = orders[:, t] @ layout.out_of.T
         ready = np.maximum(layout.ready(stock, due, orders[:, t]), 0)
-        if (over := shipped > ready + _SLACK * np.maximum(ready, size)).any():
+        in_use = (link_size * (orders[:, t] > 0)) @ layout.out_of.T
+        slack = _SLACK * np.maximum(ready, in_use) + _ROUNDING * node_size
+        if (over := shipped > ready + slack).any():
             path, k = np.argwhere(over)[0]
             raise ValueError(
-                f"{name} ship {shipped[path, k]:g} from {layout.chain.nodes[k].name!r}"
+                f"{name} ship {shipped[path, k]:g} from {node_names[k]!r}"
                 f", which holds only {ready[path, k]:g}"
             )
         arrivals[:, t + layout.lead, np.arange(links)] += orders[:, t]
         stock += arrivals[:, t] @ layout.into.T - shipped - sold[:, t] @ layout.sells.T
+        if not alone:
+            stock[supplies & (np.abs(stock) < _RESIDUE * own)] = 0
     return orders
+
+
+def _asked(
+    name: str, orders: Any, paths: int, rows: pd.Index | None, links: tuple[str, ...]
+) -> Floats:
+    """Return what a policy asked for, as paths × links."""
+    size, labels = len(links), _labels.columns(orders)
+    if isinstance(orders, Mapping):
+        labels = _labels.rows(orders)
+        orders = np.transpose(np.broadcast_arrays(*orders.values()))
+    elif isinstance(orders, pd.Series) and size > 1:
+        labels = orders.index
+    else:
+        orders = _labels.aligned(name, orders, rows, strict=False)
+    asked = _inputs.array(name, orders)
+    if labels is not None:
+        asked = asked[..., by_link(name, labels, links)]
+    asked = asked[:, None] if size == 1 and asked.ndim == 1 else asked
+    if asked.shape not in [(), (size,), (1, size), (paths, size)]:
+        raise ValueError(
+            f"{name} have shape {asked.shape}, for {paths} paths and {size} links"
+        )
+    return np.broadcast_to(asked, (paths, size))

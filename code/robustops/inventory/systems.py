@@ -1,14 +1,15 @@
 """Plain descriptions of a station and of a supply chain. They hold no demand."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,7 +54,8 @@ class Node:
     initial_stock
         Stock at this installation alone, I(0). Only a store may start in backlog.
     stock_capacity
-        The most that this installation may hold at the end of a period.
+        The most that this installation may hold at the end of a period, with None or
+        inf for no limit.
     cross_dock
         Whether goods may leave in the period of their arrival. In (5.26) they may not.
 
@@ -91,7 +93,7 @@ class Link:
         Names of nodes. A `source` of None is the outside plant, which never runs out.
     unit_cost, fixed_cost, capacity
         Cost per unit (c), cost per order (K) and the largest order (d): one number,
-        or one per period.
+        or one per period. A capacity of None or inf is no limit.
     lead_time
         Whole periods between an order and its arrival (L).
 
@@ -193,9 +195,13 @@ class SupplyChain:
 
 
 def _check_amounts(part: object, of: str, fields: list[str]) -> None:
-    """Refuse a negative cost or capacity. Lengths wait until the horizon is known."""
+    """Refuse a negative cost or capacity, and store a capacity with no limit as None.
+
+    Lengths wait until the horizon is known.
+    """
     for field in fields:
-        value = getattr(part, field)
-        value = list(value.values()) if isinstance(value, Mapping) else value
-        if value is not None or not field.endswith("capacity"):
-            _inputs.array(field + of, value, low=0)
+        value, limit = getattr(part, field), field.endswith("capacity")
+        if value is not None or not limit:
+            value = _labels.sequence(field + of, value)
+            if np.isinf(_inputs.array(field + of, value, low=0, limit=limit)).all():
+                object.__setattr__(part, field, None)

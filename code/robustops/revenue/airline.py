@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, PerItem
 from robustops.trimmed.admission import Admission, admit
 from robustops.trimmed.allocation import Allocation, allocate
@@ -25,7 +25,7 @@ class AirlineNetwork:
     Parameters
     ----------
     capacity
-        The seats on each leg (C_l), by name.
+        The seats on each leg (C_l), by name, with inf for no limit.
     itineraries
         The legs that each itinerary flies, by name.
     fares
@@ -123,8 +123,10 @@ class AirlineNetwork:
 
     def _scenarios(self, name: str, demand: Demand) -> pd.DataFrame:
         """Return `demand` as a checked table with the products for columns."""
+        scenarios = _labels.rows(demand) if isinstance(demand, pd.DataFrame) else None
+        demand = _labels.as_table(name, demand)
         if isinstance(demand, pd.DataFrame):
-            demand = _inputs.aligned(name, demand.T, self.products).T
+            demand = _labels.aligned(name, demand, self.products, axis=1)
         elif isinstance(demand, Mapping | pd.Series) or (
             _inputs.array(name, demand).ndim < 2
         ):
@@ -135,16 +137,20 @@ class AirlineNetwork:
                 f"{name} has {table.shape[1]} columns, "
                 f"but the network has {len(self.products)} products"
             )
-        return pd.DataFrame(table, _inputs.row_labels(demand), self.products)
+        return pd.DataFrame(table, scenarios, self.products)
 
     def _per_product(self, name: str, value: PerItem) -> Floats:
-        return _inputs.per_item(name, value, len(self.products), self.products, 0)
+        return _inputs.per_item(
+            name, value, len(self.products), self.products, 0, limit=True
+        )
 
     def _per_leg(self, name: str, value: PerItem) -> Floats:
         return _inputs.per_item(name, value, len(self.legs), self.legs, 0)
 
     def _seats(self, capacity: PerItem) -> pd.Series:
-        return pd.Series(self._per_leg("capacity", capacity), self.legs, copy=True)
+        legs = self.legs
+        seats = _inputs.per_item("capacity", capacity, len(legs), legs, 0, limit=True)
+        return pd.Series(seats, legs, copy=True)
 
     def _route(self, itinerary: Hashable, legs: Any) -> list[int]:
         """Return the positions of an itinerary's legs."""
@@ -183,10 +189,13 @@ def _products(
                 "fares must have itineraries for all its keys, or else pairs "
                 f"(itinerary, fare class), but it has {key if by_class else key[0]!r}"
             )
-    given = {
-        key: _inputs.array(f"fares[{key!r}]", fare, low=0)
-        for key, fare in fares.items()
-    }
+    given, numbering = {}, None
+    for key, fare in fares.items():
+        name = f"fares[{key!r}]"
+        fare = _labels.sequence(name, fare)
+        numbering = _labels.first(numbering, _labels.rows(fare))
+        fare = _labels.aligned(name, fare, numbering, strict=False)
+        given[key] = _inputs.array(name, fare, low=0)
     periods = max(fare.size if fare.ndim else 0 for fare in given.values())
     values = np.concatenate(
         [

@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
 from scipy.ndimage import rank_filter
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, PerItem
 from robustops._results import Result
 from robustops.revenue.single_item import newsvendor, newsvendor_profit
@@ -56,7 +56,8 @@ def backtest_newsvendor(
     Parameters
     ----------
     demand
-        Past demands (d): a row per period, oldest first, and a column per item.
+        Past demands (d): a row per period and a column per item. Dated rows are put in
+        order, and others are taken as oldest first.
     price, cost, salvage
         As in `newsvendor`: one number for all items, or one each. A dict or a Series is
         matched to the columns of a DataFrame by name.
@@ -78,6 +79,8 @@ def backtest_newsvendor(
       orders   table of shape (2, 2)
       profits  table of shape (2, 2)
     """
+    demand = _labels.dates_down(_labels.as_table("demand", demand))
+    demand = _labels.in_time_order("demand", demand)
     values = _inputs.array("demand", demand, low=0)
     if values.ndim not in (1, 2):
         raise ValueError(
@@ -91,16 +94,11 @@ def backtest_newsvendor(
             f"window ({window}) must be shorter than demand ({periods} periods), "
             "to leave a period to test"
         )
-    rows, items = _inputs.row_labels(demand), _inputs.column_labels(demand)
-    if isinstance(rows, pd.DatetimeIndex | pd.PeriodIndex) and not (
-        rows.is_monotonic_increasing and rows.is_unique
-    ):
-        raise ValueError("demand must have one row per date, oldest first")
+    rows, items = _labels.rows(demand), _labels.columns(demand)
     if isinstance(demand, pd.Series) and demand.name is not None:
         items = pd.Index([demand.name])
     given = {"price": price, "cost": cost, "salvage": salvage}
-    for each in given.values():
-        items = _inputs.own_labels(each) if items is None else items
+    items = _labels.first(items, *map(_labels.rows, given.values()))
     if items is not None and len(items) != size:
         raise ValueError(f"price, cost and salvage name {len(items)} items, not {size}")
     terms = pd.DataFrame(
@@ -113,6 +111,7 @@ def backtest_newsvendor(
 
     kept = _kept(window, trim, keep)
     blocks = [slice(at, at + _ITEMS_PER_TASK) for at in range(0, size, _ITEMS_PER_TASK)]
+    workers = None if workers is None else min(workers, len(blocks))
     done = Parallel(n_jobs=workers)(
         delayed(_replay)(values[:, block], terms.iloc[block], window, kept)
         for block in blocks

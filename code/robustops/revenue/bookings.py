@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 from robustops._results import Result
 from robustops.revenue.airline import AirlineNetwork
@@ -128,7 +128,7 @@ def simulate_bookings(
         pd.Series(sold, network.products),
         pd.Series(demand, network.products),
         pd.Series(seats_left, network.legs),
-        pd.Series(accepted, _inputs.row_labels(requests)),
+        pd.Series(accepted, _labels.rows(requests)),
         sold_out,
     )
 
@@ -145,6 +145,12 @@ def _queue(
     products = list(table["product"])
     if not products:
         return []
+    arrivals = _labels.dates(_labels.rows(requests))
+    if not ("time" in table or arrivals is None or arrivals.is_monotonic_increasing):
+        raise ValueError(
+            "requests has dates that are out of order. Pass it with .sort_index() if "
+            "they are times of arrival, or with .reset_index(drop=True) if they are not"
+        )
     position = {product: at for at, product in enumerate(network.products)}
     try:
         columns = [position[product] for product in products]
@@ -159,7 +165,7 @@ def _queue(
     seats = field("seats", np.ones(len(products)), 1)
     if np.any(np.diff(times) < 0):
         raise ValueError("requests must be sorted by time, earliest first")
-    if np.any(seats % 1):
-        raise ValueError("requests['seats'] must be whole numbers")
+    if np.any(seats % 1) or seats.max() > 1e12:
+        raise ValueError("requests['seats'] must be whole numbers, up to 1e12")
     numbers = times.tolist(), fares.tolist(), seats.astype(int).tolist()
     return list(map(BookingRequest, products, columns, *numbers))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Labelled, PerItem
 from robustops._results import Result
 from robustops.trimmed._sales import maximize_sales
@@ -55,7 +55,8 @@ def product_mix(
         As in `newsvendor`: one number for all items, or one each. A dict or a Series is
         matched to the columns of a DataFrame by name.
     spend
-        The most that may be spent on all orders together (B); None for no limit.
+        The most that may be spent on all orders together (B); None or inf for no
+        limit.
     integer
         Whether the orders must be whole numbers.
     trim, keep
@@ -70,12 +71,14 @@ def product_mix(
       order         [14, 19]
       value         146.9
     """
-    demands = _inputs.array("demand", demand, 2, low=0)
+    shown = _labels.first(
+        _labels.columns(demand), *map(_labels.rows, (price, cost, salvage))
+    )
+    table = _labels.as_table("demand", demand)
+    items = _labels.first(shown, _labels.columns(table))
+    table = _labels.aligned("demand", table, items, axis=1)
+    demands = _inputs.array("demand", table, 2, low=0)
     scenarios, size = demands.shape
-    items = _inputs.column_labels(demand)
-    for given in (price, cost, salvage):
-        if items is None:
-            items = _inputs.own_labels(given)
     p = _inputs.per_item("price", price, size, items, 0)
     c = _inputs.per_item("cost", cost, size, items, 0)
     s = _inputs.per_item("salvage", salvage, size, items)
@@ -85,13 +88,14 @@ def product_mix(
             f"salvage ({s[i]:g}) must not exceed cost ({c[i]:g}) for item "
             f"{i if items is None else items[i]}: buying only to salvage would pay"
         )
-    limit = None if spend is None else np.array([_inputs.number("spend", spend, 0)])
+    spend = _inputs.optional_limit("spend", spend)
+    limit = None if spend is None else np.array([spend])
     kept = _kept(scenarios, trim, keep)
     found = maximize_sales(
         demands, p - s, c - s, kept, usage=c[None], capacity=limit, integer=integer
     )
-    order = _inputs.labelled(found.x, items)
+    order = _inputs.labelled(found.x, shown)
     if integer:
         return ProductMix(order, found.value, None, None)
-    weights = _inputs.labelled(found.weights, _inputs.row_labels(demand))
+    weights = _inputs.labelled(found.weights, _labels.rows(demand))
     return ProductMix(order, found.value, float(found.shadow_prices.sum()), weights)

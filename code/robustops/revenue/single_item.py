@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 from robustops._results import Result
 from robustops.revenue._margins import Margins, checked_margins
@@ -59,8 +59,8 @@ def newsvendor_profit(
 ) -> Any:
     """Return the profit of `order` against each `demand`: (6.1) and (6.11).
 
-    The two broadcast as in numpy, and two Series are matched by label. The prices are
-    those of `newsvendor`.
+    The two broadcast as in numpy, and labels are matched: beside a DataFrame, a Series
+    may name its columns or its rows. The prices are those of `newsvendor`.
 
     Examples
     --------
@@ -68,8 +68,11 @@ def newsvendor_profit(
     array([ 0., 80., 80.])
     """
     margins = checked_margins(price, cost, salvage, holding_cost, shortage_cost)
-    if isinstance(order, pd.Series) and isinstance(demand, pd.Series):
-        order = _inputs.aligned("order", order, demand.index)
+    order, demand = _labels.as_series(order), _labels.as_series(demand)
+    if isinstance(order, pd.DataFrame) and not isinstance(demand, pd.DataFrame):
+        demand = _beside("demand", demand, order)
+    else:
+        order = _beside("order", order, demand)
     orders = _inputs.array("order", order, low=0)
     demands = _inputs.array("demand", demand, low=0)
     try:
@@ -211,6 +214,33 @@ def newsvendor_with_fixed_cost(
     value = trimmed_mean(margins.profit(stock + order, ranked), keep=kept)
     value += float(cost) * stock - fee * (order > 0)
     return ReorderRule(order, value, point, target.order)
+
+
+def _beside(name: str, value: Any, other: Any) -> Any:
+    """Return `value` so that numpy's broadcasting pairs its labels with `other`'s."""
+    if not isinstance(other, pd.DataFrame):
+        return _labels.aligned(name, value, _labels.rows(other))
+    if isinstance(value, pd.DataFrame):
+        for axis, labels in enumerate(other.axes):
+            if min(len(labels), value.shape[axis]) > 1:
+                value = _labels.aligned(name, value, labels, axis)
+        return value
+    own, (rows, columns) = _labels.rows(value), other.axes
+    by_row, by_column = _labels.same(own, rows), _labels.same(own, columns)
+    if by_row and by_column and len(rows) > 1 and not _labels.is_default(rows):
+        raise ValueError(
+            f"{name} has labels that could name the rows or the columns. Pass "
+            f"{name}.to_frame() for the rows, or {name}.to_frame().T for the columns"
+        )
+    if len(columns) == 1 and _labels.is_time(rows):  # one item's history
+        by_row = _labels.is_time(own) or np.shape(value) == rows.shape
+    elif own is not None and _labels.is_default(own) and len(own) == len(columns):
+        by_row = False
+    if by_row and not by_column:
+        return _inputs.array(name, _labels.aligned(name, value, rows), 1, 0)[:, None]
+    if own is None or min(len(own), len(columns)) == 1:
+        return value
+    return _labels.aligned(name, value, columns)
 
 
 def _ranked(demand: Any, trim: float | None, keep: int | None) -> tuple[Floats, int]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Labelled, PerItem
 
 
@@ -50,8 +50,7 @@ def emsr_b(mean: PerItem, std: PerItem, *, fares: PerItem) -> Labelled:
     >>> emsr_b([20, 30, 50], [6, 8, 12], fares=[400, 250, 120]).round(1)
     array([ 0. , 18.1, 52.9])
     """
-    labels = (_inputs.own_labels(given) for given in (fares, mean, std))
-    classes = next((found for found in labels if found is not None), None)
+    classes = _labels.first(*map(_labels.rows, (fares, mean, std)))
     size = len(_inputs.array("fares", fares, 1) if classes is None else classes)
     fare = _inputs.per_item("fares", fares, size, classes, 0)
     means = _inputs.per_item("mean", mean, size, classes, 0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Labelled
 from robustops._results import Result
 from robustops.revenue._margins import checked_margins
@@ -64,7 +64,7 @@ def newsvendor_with_yield(
     """
     margins = checked_margins(price, cost, salvage)
     demands = _inputs.array("demand", demand, 1, low=0)
-    days = _inputs.row_labels(demand)
+    days = _labels.rows(demand)
     good = _inputs.per_item("yields", yields, len(demands), days, 0, 1)
     found = maximize_sales(
         demands[:, None],
@@ -109,7 +109,7 @@ def newsvendor_with_salvage_demand(
     s = _inputs.exact("salvage", salvage, 0)
     margins = checked_margins(price, cost, salvage)
     first = _inputs.array("demand", demand, 1, low=0)
-    days = _inputs.row_labels(demand)
+    days = _labels.rows(demand)
     second = _inputs.per_item("salvage_demand", salvage_demand, len(first), days, 0)
     kept = _kept(len(first), trim, keep)
     if margins.margin <= 0:

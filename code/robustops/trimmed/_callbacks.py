@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robustops import _labels
 from robustops._inputs import Floats
 
 Solve = Callable[[Any, int], Any]  # (scenarios, keep) -> decision
@@ -14,7 +15,9 @@ Costs = Callable[[Any, Any], ArrayLike]  # (decision, scenarios) -> one cost eac
 
 def costs_of(costs: Costs, decision: Any, scenarios: Any) -> Floats:
     """Return one cost per scenario. Infinity marks a scenario that cannot be met."""
-    found = np.asarray(costs(decision, scenarios), dtype=float)
+    given, rows = costs(decision, scenarios), _labels.rows(scenarios)
+    found = np.asarray(_labels.aligned("costs", given, rows, strict=False), dtype=float)
+    found = found[:, 0] if found.shape[1:] == (1,) else found
     if found.shape != (len(scenarios),):
         raise ValueError(
             f"costs gave shape {found.shape} for {len(scenarios)} scenarios, "
@@ -23,3 +26,12 @@ def costs_of(costs: Costs, decision: Any, scenarios: Any) -> Floats:
     if not (found > -np.inf).all():
         raise ValueError("costs gave NaN or minus infinity")
     return found
+
+
+def rounding(size: float, outcomes: Floats) -> float:
+    """Return how far one of `outcomes` may be from a level of this `size`, and tie.
+
+    Near zero, a typical outcome sets the scale. No outlier does.
+    """
+    typical = np.quantile(np.abs(outcomes), 0.5, method="lower")
+    return float(1e-9 * abs(size) + 1e-14 * typical)

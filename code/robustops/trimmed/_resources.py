@@ -1,49 +1,62 @@
 """The checked inputs of a model in which products draw on shared resources."""
 
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, PerItem
 
 
 @dataclass(frozen=True)
 class Market:
-    """The data of (3.22), none of it negative, and whatever labels came with it."""
+    """The data of (3.22), none of it negative, and whatever labels came with it.
+
+    An `unlimited` resource is kept as one unit that no product uses.
+    """
 
     demand: Floats
     prices: Floats
     usage: Floats
     capacity: Floats
+    unlimited: NDArray[np.bool_]
     scenarios: pd.Index | None
     products: pd.Index | None
     resources: pd.Index | None
 
 
 def checked_market(
-    demand: ArrayLike, prices: PerItem, usage: ArrayLike, capacity: PerItem
+    demand: ArrayLike, prices: PerItem, usage: Any, capacity: PerItem
 ) -> Market:
     """Return the four inputs as arrays that agree in shape and in order of labels."""
-    demands = _inputs.array("demand", demand, 2, low=0)
+    scenarios = _labels.rows(demand)
+    shown = _labels.first(*map(_labels.columns, (demand, usage)), _labels.rows(prices))
+    resources = _labels.first(_labels.rows(usage), _labels.rows(capacity))
+    demand, usage = _labels.as_table("demand", demand), _labels.as_table("usage", usage)
+    products = _labels.first(shown, *map(_labels.columns, (demand, usage)))
+    demands = _inputs.array(
+        "demand", _labels.aligned("demand", demand, products, axis=1), 2, low=0
+    )
     size = demands.shape[1]
-    products = _inputs.column_labels(demand)
-    if isinstance(usage, pd.DataFrame):
-        products = usage.columns if products is None else products
-        usage = _inputs.aligned("usage", usage.T, products).T
-    uses = _inputs.array("usage", usage, 2, low=0)
+    usage = usage.toarray() if sparse.issparse(usage) else usage
+    uses = _inputs.array(
+        "usage", _labels.aligned("usage", usage, products, axis=1), 2, low=0
+    )
     if uses.shape[1] != size:
         raise ValueError(f"usage has {uses.shape[1]} columns, but demand has {size}")
-    resources = _inputs.row_labels(usage)
-    unit_prices = _inputs.per_item("prices", prices, size, products, 0)
-    limits = _inputs.per_item("capacity", capacity, len(uses), resources, 0)
+    limits = _inputs.per_item("capacity", capacity, len(uses), resources, 0, limit=True)
+    unlimited = np.isinf(limits)
     return Market(
         demands,
-        unit_prices,
-        uses,
-        limits,
-        _inputs.row_labels(demand),
-        _inputs.own_labels(prices) if products is None else products,
-        _inputs.own_labels(capacity) if resources is None else resources,
+        _inputs.per_item("prices", prices, size, products, 0),
+        np.where(unlimited[:, None], 0.0, uses),
+        np.where(unlimited, 1.0, limits),
+        unlimited,
+        scenarios,
+        shown,
+        resources,
     )

@@ -1,13 +1,13 @@
 """The checked data of a two-stage program, with every constraint as an equation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 
 _SLACK_SIGN = {"<=": 1.0, "==": 0.0, ">=": -1.0}
@@ -31,6 +31,15 @@ class Stages:
         return replace(self, B=self.B[[scenario]], d=self.d[[scenario]])
 
 
+def first_stage_labels(
+    first_cost: Any, technology: Any, *tables: Any
+) -> pd.Index | None:
+    """Return the labels of x, from whichever argument gives them first."""
+    tables = (*_each(technology), *tables)
+    headers = (_labels.columns(_labels.as_table("a table", one)) for one in tables)
+    return _labels.first(_labels.rows(first_cost), *headers)
+
+
 def checked_stages(
     first_cost: Any,
     second_cost: Any,
@@ -38,22 +47,34 @@ def checked_stages(
     recourse: Any,
     rhs: Any,
     sense: str | Sequence[str],
+    x_labels: pd.Index | None,
 ) -> Stages:
     """Return the arguments of `TwoStage` as arrays that agree in shape and labels."""
-    c, f = _vector("first_cost", first_cost), _vector("second_cost", second_cost)
-    rows = _inputs.row_labels(recourse)
-    D = _matrix("recourse", recourse, "second_cost", second_cost)
-    if isinstance(technology, pd.DataFrame) and rows is not None:
-        technology = _inputs.aligned("technology", technology, rows)
-    if isinstance(rhs, pd.Series | pd.DataFrame) and rows is not None:
-        rhs = _inputs.aligned("rhs", rhs.T, rows).T
-    technology = _in_order("technology", technology, first_cost)
-    B = _per_scenario("technology", technology, (len(D), len(c)))
-    d = _per_scenario("rhs", rhs, (len(D),))
+    c = _inputs.array("first_cost", first_cost, 1).copy()
+    f = _inputs.array("second_cost", second_cost, 1)
+    if isinstance(technology, Mapping) and isinstance(rhs, pd.DataFrame):
+        keys = pd.Series(list(technology), list(technology))
+        technology = [
+            technology[k] for k in _labels.aligned("technology", keys, rhs.index)
+        ]
+    tables, rhs = _each(technology), _labels.as_table("rhs", rhs)
+    axis = int(isinstance(rhs, pd.DataFrame))
+    rows = _labels.first(
+        *map(_labels.rows, (recourse, *tables)),
+        _labels.columns(rhs) if axis else _labels.rows(rhs),
+        _labels.rows(sense),
+    )
+    D = _matrix("recourse", recourse, "second_cost", len(f), _labels.rows(second_cost))
+    tables = [_in_order("technology", table, rows, x_labels) for table in tables]
+    B = _per_scenario(
+        "technology", tables if len(tables) > 1 else tables[0], (len(D), len(c))
+    )
+    d = _per_scenario("rhs", _labels.aligned("rhs", rhs, rows, axis), (len(D),))
     n = max(len(B), len(d))
     if {len(B), len(d)} - {1, n}:
         raise ValueError(f"technology has {len(B)} scenarios, but rhs has {len(d)}")
 
+    sense = _labels.aligned("sense", sense, rows)
     senses = [sense] * len(D) if isinstance(sense, str) else list(sense)
     if len(senses) != len(D) or not set(senses) <= set(_SLACK_SIGN):
         raise ValueError(
@@ -72,38 +93,46 @@ def checked_stages(
 
 
 def first_stage_rows(
-    kind: str, A: Any, b: Any, first_cost: Any
+    kind: str, A: Any, b: Any, size: int, labels: pd.Index | None
 ) -> tuple[Floats, Floats]:
-    """Return `A_ub` and `b_ub`, or `A_eq` and `b_eq`: no rows if neither was given."""
+    """Return `A_ub` and `b_ub`, or `A_eq` and `b_eq`, less any row with no limit."""
     if (A is None) != (b is None):
         raise ValueError(f"give both A_{kind} and b_{kind}, or neither")
     if A is None:
-        return np.zeros((0, len(first_cost))), np.zeros(0)
-    rows = _matrix(f"A_{kind}", A, "first_cost", first_cost)
-    return rows, _inputs.per_item(f"b_{kind}", b, len(rows), _inputs.row_labels(A))
+        return np.zeros((0, size)), np.zeros(0)
+    rows = _matrix(f"A_{kind}", A, "first_cost", size, labels)
+    sides = _inputs.per_item(
+        f"b_{kind}", b, len(rows), _labels.rows(A), limit=kind == "ub"
+    )
+    return rows[sides < np.inf], sides[sides < np.inf]
 
 
-def _matrix(name: str, value: Any, cost_name: str, cost: Any) -> Floats:
-    """Return a table with one column for each entry of `cost`, in the same order."""
-    table = _inputs.array(name, _in_order(name, value, cost), 2)
-    if table.shape[1] != len(cost):
+def _matrix(
+    name: str, value: Any, cost_name: str, size: int, labels: pd.Index | None
+) -> Floats:
+    """Return a table with one column for each entry of a cost, in the same order."""
+    table = _inputs.array(name, _in_order(name, value, None, labels), 2)
+    if table.shape[1] != size:
         raise ValueError(
-            f"{name} has {table.shape[1]} columns, but {cost_name} has {len(cost)} "
-            "entries"
+            f"{name} has {table.shape[1]} columns, but {cost_name} has {size} entries"
         )
     return table.copy()
 
 
-def _vector(name: str, value: Any) -> Floats:
-    listed = value if _inputs.own_labels(value) is None else pd.Series(value)
-    return _inputs.array(name, listed, 1).copy()
+def _in_order(
+    name: str, table: Any, rows: pd.Index | None, columns: pd.Index | None
+) -> Any:
+    rows = None if _labels.rows(table) is None else rows
+    return _labels.aligned_table(name, _labels.as_table(name, table), rows, columns)
 
 
-def _in_order(name: str, table: Any, cost: Any) -> Any:
-    labels = _inputs.own_labels(cost)
-    if labels is None or not isinstance(table, pd.DataFrame):
-        return table
-    return _inputs.aligned(name, table.T, labels).T
+def _each(technology: Any) -> list[Any]:
+    """Return the tables in a list or a dict that holds DataFrames, or else just one."""
+    given = technology.values() if isinstance(technology, Mapping) else technology
+    listed = isinstance(technology, list | tuple | Mapping)
+    if listed and any(isinstance(table, pd.DataFrame) for table in given):
+        return list(given)
+    return [technology]
 
 
 def _per_scenario(name: str, value: Any, shape: tuple[int, ...]) -> Floats:

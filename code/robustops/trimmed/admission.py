@@ -1,13 +1,13 @@
 """Deciding which classes of demand to accept, by robust bid prices (section 3.3.3)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled, PerItem
 from robustops._results import Result
 from robustops._solve import solve_linear
@@ -44,7 +44,7 @@ def admit(
     demand: ArrayLike,
     *,
     prices: PerItem,
-    usage: ArrayLike,
+    usage: Any,
     capacity: PerItem,
     shadow_prices: ArrayLike | None = None,
     integer: bool = False,
@@ -109,10 +109,9 @@ def _scenario_prices(market: Market, given: ArrayLike | None) -> Floats:
             usage=market.usage,
             capacity=market.capacity,
         )
-    if isinstance(given, pd.DataFrame) and market.scenarios is not None:
-        given = _inputs.aligned("shadow_prices", given, market.scenarios)
-    if isinstance(given, pd.DataFrame) and market.resources is not None:
-        given = _inputs.aligned("shadow_prices", given.T, market.resources).T
+    index = None if _labels.rows(given) is None else market.scenarios
+    given = _labels.as_table("shadow_prices", given)
+    given = _labels.aligned_table("shadow_prices", given, index, market.resources)
     duals = _inputs.array("shadow_prices", given, 2, low=0)
     needed = (len(market.demand), len(market.usage))
     if duals.shape != needed:
@@ -120,6 +119,8 @@ def _scenario_prices(market: Market, given: ArrayLike | None) -> Floats:
             f"shadow_prices has shape {duals.shape}, but a row per scenario and a "
             f"column per resource make {needed}"
         )
+    if duals[:, market.unlimited].any():
+        raise ValueError("shadow_prices must be 0 for a resource with no limit")
     return duals
 
 

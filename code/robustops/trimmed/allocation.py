@@ -1,6 +1,7 @@
 """Sharing out capacity among products before their demand is known (section 3.3.2)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,7 +45,7 @@ def allocate(
     demand: ArrayLike,
     *,
     prices: PerItem,
-    usage: ArrayLike,
+    usage: Any,
     capacity: PerItem,
     trim: float | None = None,
     keep: int | None = None,
@@ -61,9 +62,10 @@ def allocate(
     prices
         Revenue per unit sold of each product.
     usage
-        How much of each resource (row) a unit of each product (column) takes.
+        How much of each resource (row) a unit of each product (column) takes. It
+        may be sparse.
     capacity
-        How much there is of each resource.
+        How much there is of each resource, with inf for no limit.
     trim, keep
         The share of best scenarios to drop (α), or the number to keep (N_α).
 

@@ -1,7 +1,7 @@
 """What capacity would have been worth in each past scenario (section 3.3.3)."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ def hindsight_prices(
     demand: ArrayLike,
     *,
     prices: PerItem,
-    usage: ArrayLike,
+    usage: Any,
     capacity: PerItem,
     ties: Literal["low", "high"] = "low",
 ) -> Floats | pd.DataFrame:

@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 from robustops._results import Result
 from robustops.errors import SolveError, UnboundedError
-from robustops.trimmed._callbacks import Costs, Solve, costs_of
-
-_TIE = 1e-9  # costs this close, relative to the largest, count as equal
+from robustops.trimmed._callbacks import Costs, Solve, costs_of, rounding
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -52,6 +50,7 @@ def learn(
     ----------
     scenarios
         Numbers or rows of numbers, in order of arrival. They are read one at a time.
+        Dated rows arrive oldest first.
     solve
         `solve(scenarios, keep)` returns a decision with the least trimmed mean cost on
         an array of scenarios.
@@ -71,6 +70,7 @@ def learn(
     >>> [(update.value, update.sizes) for update in updates]
     [(0.0, (1,)), (2.0, (2,)), (2.0, ()), (3.0, (3,))]
     """
+    scenarios = _labels.in_time_order("scenarios", scenarios)
     if isinstance(scenarios, pd.DataFrame):
         scenarios = scenarios.to_numpy()
     return _updates(iter(scenarios), solve, costs, _inputs.count("keep", keep, 1))
@@ -81,8 +81,11 @@ def _updates(
 ) -> Iterator[Update]:
     rows: list[Floats] = []
     decision, working, outcomes = None, np.zeros(0, dtype=np.intp), np.zeros(0)
+    items = None
     for at, scenario in enumerate(scenarios):
-        rows.append(_inputs.array(f"scenarios[{at}]", scenario).copy())
+        name, items = f"scenarios[{at}]", _labels.first(items, _labels.rows(scenario))
+        row = _labels.aligned_row(name, scenario, items)
+        rows.append(_inputs.array(name, row).copy())
         if rows[at].shape != rows[0].shape:
             raise ValueError(
                 f"scenarios[{at}] has shape {rows[at].shape}, not {rows[0].shape}"
@@ -96,7 +99,7 @@ def _updates(
                 np.array(rows), np.r_[working, at], solve, costs, kept
             )
         worst = np.sort(outcomes)[-kept:]
-        working = np.flatnonzero(outcomes >= worst[0] - _rounding(outcomes))
+        working = np.flatnonzero(outcomes >= worst[0] - rounding(worst[0], outcomes))
         yield Update(decision, float(worst.mean()), working.copy(), sizes)
 
 
@@ -128,9 +131,5 @@ def _overlooked(
 ) -> NDArray[np.intp]:
     """Return those of the `keep` worst scenarios that the working set wrongly lacks."""
     worst = np.setdiff1d(np.argsort(outcomes)[-keep:], working)
-    threshold = np.sort(outcomes[working])[-keep] + _rounding(outcomes[working])
-    return worst[outcomes[worst] > threshold]
-
-
-def _rounding(outcomes: Floats) -> float:
-    return _TIE * float(np.abs(outcomes).max())
+    cut = np.sort(outcomes[working])[-keep]
+    return worst[outcomes[worst] > cut + rounding(cut, outcomes[working])]

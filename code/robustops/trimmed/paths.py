@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Labelled
 from robustops._results import Result
 from robustops._solve import solve_linear
@@ -51,7 +52,7 @@ def plan_from_paths(
     ----------
     demand
         A row per past path, a column per period. Unmet demand waits, and a negative
-        entry is a return.
+        entry is a return. One column with dates down its rows is one path.
     unit_cost, holding_cost, shortage_cost
         The cost of a unit bought (c), held for a period (h) and owed for a period (p).
     initial_stock
@@ -68,7 +69,9 @@ def plan_from_paths(
       costs    [4, 2]
       weights  [0.5, 0.5]
     """
-    paths = _inputs.array("demand", demand, 2)
+    table = _labels.paths("demand", demand)
+    table = table.to_frame().T if isinstance(table, pd.Series) else table
+    paths = _inputs.array("demand", table, 2)
     c = _inputs.number("unit_cost", unit_cost, 0)
     h = _inputs.number("holding_cost", holding_cost, 0)
     p = _inputs.number("shortage_cost", shortage_cost, 0)
@@ -106,9 +109,9 @@ def plan_from_paths(
     orders = np.maximum(np.diff(found.x[:periods], prepend=0), 0) * unit
     stock = orders.cumsum() - needed
     costs = c * orders.sum() + np.maximum(h * stock, -p * stock).sum(axis=1)
-    names = _inputs.row_labels(demand)
+    names = _labels.rows(table)
     return PathPlan(
-        _inputs.labelled(orders, _inputs.column_labels(demand)),
+        _inputs.labelled(orders, _labels.columns(table)),
         trimmed_mean(costs, keep=kept, worst="high"),
         _inputs.labelled(costs, names),
         _inputs.labelled(found.ub_prices[:n], names),

@@ -8,12 +8,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled, PerItem
 from robustops._results import Result
 from robustops._solve import LinearSolution, solve_linear
 from robustops.errors import InfeasibleError
-from robustops.trimmed._stages import Stages, checked_stages, first_stage_rows
+from robustops.trimmed._stages import (
+    Stages,
+    checked_stages,
+    first_stage_labels,
+    first_stage_rows,
+)
 from robustops.trimmed.mean import _kept, trimmed_mean
 
 
@@ -61,7 +66,8 @@ class TwoStage:
     sense
         "<=", "==" or ">=": how B_k x + D y_k stands to d_k, in all rows or in each.
     A_ub, b_ub, A_eq, b_eq
-        Constraints on x alone, as in `scipy.optimize.linprog`.
+        Constraints on x alone, as in `scipy.optimize.linprog`. In `b_ub`, inf is no
+        limit.
 
     Examples
     --------
@@ -90,16 +96,18 @@ class TwoStage:
         A_eq: ArrayLike | None = None,
         b_eq: ArrayLike | None = None,
     ) -> None:
+        self._items = items = first_stage_labels(first_cost, technology, A_ub, A_eq)
         self._stages = checked_stages(
-            first_cost, second_cost, technology, recourse, rhs, sense
+            first_cost, second_cost, technology, recourse, rhs, sense, items
         )
-        self._ub = first_stage_rows("ub", A_ub, b_ub, first_cost)
-        self._eq = first_stage_rows("eq", A_eq, b_eq, first_cost)
-        self._responses = np.shape(recourse)[1]
-        self._x_labels = _inputs.own_labels(first_cost)
-        self._y_labels = _inputs.own_labels(second_cost)
+        size = len(self._stages.c)
+        self._ub = first_stage_rows("ub", A_ub, b_ub, size, items)
+        self._eq = first_stage_rows("eq", A_eq, b_eq, size, items)
+        self._responses = len(_inputs.array("second_cost", second_cost, 1))
+        self._x_labels = _labels.rows(first_cost)
+        self._y_labels = _labels.rows(second_cost)
         listed = isinstance(rhs, pd.DataFrame) and len(rhs) == len(self._stages.d)
-        self._scenarios = _inputs.row_labels(rhs) if listed else None
+        self._scenarios = _labels.rows(rhs) if listed else None
 
     def solve(
         self, *, trim: float | None = None, keep: int | None = None
@@ -137,7 +145,7 @@ class TwoStage:
         are not checked.
         """
         stages = self._stages
-        x = _inputs.per_item("first_stage", first_stage, len(stages.c), self._x_labels)
+        x = _inputs.per_item("first_stage", first_stage, len(stages.c), self._items)
         return _inputs.labelled(stages.c @ x + _later(stages, x), self._scenarios)
 
     def _extensive_form(self, stages: Stages, keep: int) -> LinearSolution:

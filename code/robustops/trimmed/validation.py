@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._results import Result
 from robustops.errors import InfeasibleError
 from robustops.trimmed._callbacks import Costs, Solve, costs_of
@@ -67,7 +67,8 @@ def choose_trim(
         The number of blocks.
     forward
         Whether a decision may use only the blocks before the one that prices it, as
-        suits a time series. The first block is then never priced.
+        suits a time series. The first block is then never priced, and dated rows are
+        first put in time order.
 
     Examples
     --------
@@ -80,7 +81,10 @@ def choose_trim(
     >>> choose_trim(falling, solve=order, costs=loss, trims=[0, 0.5], forward=True).trim
     0.5
     """
-    values = _inputs.array("scenarios", scenarios)
+    scenarios = _labels.as_series(scenarios)
+    if forward:
+        scenarios = _labels.in_time_order("scenarios", scenarios)
+    values = _inputs.array("scenarios", _labels.as_table("scenarios", scenarios))
     if values.ndim == 0 or len(values) < 2:
         raise ValueError("scenarios needs at least two rows, to hold one out")
     table = scenarios if isinstance(scenarios, pd.Series | pd.DataFrame) else values

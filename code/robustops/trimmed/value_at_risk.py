@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustops import _inputs
+from robustops.trimmed._callbacks import rounding
 from robustops.trimmed.mean import trimmed_mean
 
 
@@ -43,7 +44,7 @@ def keep_by_value_at_risk(
         earned = _inputs.array("profits", profits(keep), 1)
         if len(earned) != n:
             raise ValueError(f"profits gave {len(earned)} values, but n is {n}")
-        rounding = 1e-9 * np.abs(earned).max()
-        if np.sum(earned >= trimmed_mean(earned, keep=keep) - rounding) >= needed:
+        slack = rounding(np.abs(np.sort(earned)[:keep]).mean(), earned)
+        if np.sum(earned >= trimmed_mean(earned, keep=keep) - slack) >= needed:
             return keep
     return 1
