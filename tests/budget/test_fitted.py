@@ -84,8 +84,36 @@ def test_factors_are_uncorrelated_whatever_the_rank(shape):
     samples = np.random.default_rng(3).normal(100, 1, shape)
     scaled = FittedSet(samples, 1, kind="correlated").scaled
     rank = min(shape[0] - 1, shape[1])
-    assert not scaled[:, rank:].any()
-    assert np.corrcoef(scaled[:, :rank].T) == pytest.approx(np.eye(rank), abs=1e-9)
+    factors = scaled[:, scaled.any(axis=0)]
+    assert np.corrcoef(factors.T) == pytest.approx(np.eye(rank), abs=1e-9)
+
+
+PARTS = np.random.default_rng(4).exponential(size=(20, 2))
+
+
+@pytest.mark.parametrize(
+    "samples",
+    [
+        np.c_[PARTS, PARTS.sum(axis=1)],
+        np.c_[PARTS, PARTS[:, 0], -PARTS[:, 1]],
+        np.tile(np.eye(4), (2, 1)),  # shares of equal size that sum to 1
+        np.array([[0.1, 0.2, 0.3], [0.2, 0.3, 0.1], [0.3, 0.1, 0.2]]),
+        np.random.default_rng(5).normal(size=(3, 4)),
+    ],
+)
+def test_the_order_of_the_columns_does_not_matter(samples):
+    x = np.array([3, -1, 2, 5])[: samples.shape[1]]
+    found = [
+        FittedSet(samples[:, order], 1.3, kind="correlated").protection(x[order])
+        for order in map(list, itertools.permutations(range(len(x))))
+    ]
+    assert found == pytest.approx([found[0]] * len(found))
+
+
+def test_a_total_follows_its_parts_wherever_it_stands():
+    fitted = FittedSet(np.c_[PARTS.sum(axis=1), PARTS], 1, kind="correlated")
+    expected = oracle.protection(PARTS, 1, "correlated", np.array([5, 1]))
+    assert fitted.protection([2, 3, -1]) == pytest.approx(expected)
 
 
 def test_a_column_in_tiny_units_is_not_taken_for_rounding_error():
