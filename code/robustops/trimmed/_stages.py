@@ -52,11 +52,6 @@ def checked_stages(
     """Return the arguments of `TwoStage` as arrays that agree in shape and labels."""
     c = _inputs.array("first_cost", first_cost, 1).copy()
     f = _inputs.array("second_cost", second_cost, 1)
-    if isinstance(technology, Mapping) and isinstance(rhs, pd.DataFrame):
-        keys = pd.Series(list(technology), list(technology))
-        technology = [
-            technology[k] for k in _labels.aligned("technology", keys, rhs.index)
-        ]
     tables, rhs = _each(technology), _labels.as_table("rhs", rhs)
     axis = int(isinstance(rhs, pd.DataFrame))
     rows = _labels.first(
@@ -64,6 +59,9 @@ def checked_stages(
         _labels.columns(rhs) if axis else _labels.rows(rhs),
         _labels.rows(sense),
     )
+    if isinstance(technology, Mapping) and axis:  # a table for each named scenario
+        places = {name: at for at, name in enumerate(technology)}
+        tables = [tables[at] for at in _labels.aligned("technology", places, rhs.index)]
     D = _matrix("recourse", recourse, "second_cost", len(f), _labels.rows(second_cost))
     tables = [_in_order("technology", table, rows, x_labels) for table in tables]
     B = _per_scenario(
@@ -127,11 +125,12 @@ def _in_order(
 
 
 def _each(technology: Any) -> list[Any]:
-    """Return the tables in a list or a dict that holds DataFrames, or else just one."""
-    given = technology.values() if isinstance(technology, Mapping) else technology
-    listed = isinstance(technology, list | tuple | Mapping)
-    if listed and any(isinstance(table, pd.DataFrame) for table in given):
-        return list(given)
+    """Return the tables in a dict, or in a list that holds DataFrames, or just one."""
+    if isinstance(technology, Mapping) and technology:
+        return list(technology.values())
+    listed = isinstance(technology, list | tuple)
+    if listed and any(isinstance(table, pd.DataFrame) for table in technology):
+        return list(technology)
     return [technology]
 
 

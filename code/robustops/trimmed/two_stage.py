@@ -58,7 +58,7 @@ class TwoStage:
     first_cost, second_cost
         The unit costs c and f. A revenue is a negative cost.
     technology
-        The matrix B, or one per scenario.
+        The matrix B, or one per scenario: in a list, or in a dict by the rows of `rhs`.
     recourse
         The matrix D.
     rhs
