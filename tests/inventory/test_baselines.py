@@ -109,8 +109,7 @@ def test_scarf_levels_are_those_of_the_newsvendor_rule(h, p, std):
         ({}, {"law": stats.Normal(mu=5, sigma=0)}, r"period 0 .*norm\(d, 0\)"),
         ({}, {"law": stats.poisson([1, 2])}, "several distributions"),
         ({}, {"law": stats.poisson}, "lacks its parameters"),
-        ({}, {"law": {"Tue": stats.poisson(1), "Mon": stats.poisson(2)}}, "dates"),
-        ({}, {"law": {2: stats.poisson(1), 1: stats.poisson(2)}}, "rising numbers"),
+        ({}, {"law": {2: stats.poisson(1), 1: stats.poisson(2)}}, "out of order"),
         ({}, {"periods": 10**9}, "at most 1,000,000"),
         ({}, {"periods": 10**5}, "periods the limit is 50,000"),
         ({"fixed_cost": 1, "initial_stock": -1e12}, {}, "initial_stock .* 5,000,000"),
@@ -304,7 +303,7 @@ def test_a_period_too_dear_to_order_in_is_one_with_no_capacity(dear):
 
 @pytest.mark.parametrize("limit", ["order_capacity", "stock_capacity"])
 @pytest.mark.parametrize("fee", [0, 50])
-@pytest.mark.parametrize("size", [400, 1e9, 1e300])
+@pytest.mark.parametrize("size", [400, 1e9, 1e300, np.inf])
 def test_a_capacity_that_cannot_bind_changes_nothing(limit, fee, size):
     free, held = (
         ro.dynamic_policy(

@@ -1,6 +1,6 @@
 """The policies that the robust one is measured against."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 import scipy  # scipy.signal, which is slow to import, loads on first use
 from numpy.typing import ArrayLike
 
-from robustops import _inputs
+from robustops import _inputs, _labels
 from robustops._inputs import Floats
 from robustops.inventory._layout import (
     Layout,
@@ -29,7 +29,6 @@ _MOST_PERIODS = 1_000_000
 _MOST_POINTS = 5_000_000
 _MOST_STATES = 5e9  # points times periods
 _MOST_PRODUCTS = 1e11  # in all of a period's sums without the FFT, times periods
-_DATES = ("date", "datetime", "datetime64", "period")
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -232,7 +231,7 @@ def scarf_policy(station: Station, mean: ArrayLike, std: ArrayLike) -> OrderUpTo
 
 def _is_by_period(law: Any, stores: list[Any]) -> bool:
     """Say whether `law` has keys, and they are not the stores."""
-    keys = _inputs.own_labels(law) if isinstance(law, Mapping | pd.Series) else None
+    keys = None if isinstance(law, pd.DataFrame) else _labels.rows(law)
     return keys is not None and list(keys) != stores
 
 
@@ -242,10 +241,9 @@ def _in_time_order(
     """Return the layout, the laws' labels, and each store's laws, oldest first."""
     labels, laws = None, []
     for law in given:
-        if isinstance(law, Mapping | pd.Series):
-            law = pd.Series(law, dtype=object)
-            labels = _oldest_first("law", law.index) if labels is None else labels
-            law = _inputs.aligned("law", law, labels)
+        law = _labels.sequence("law", law)
+        labels = _labels.rows(law) if labels is None else labels
+        law = _labels.aligned("law", law, labels)
         listed = isinstance(law, Sequence | pd.Series) or np.ndim(law) == 1
         if periods is None and not listed:
             raise ValueError(
@@ -259,27 +257,7 @@ def _in_time_order(
         if listed and len(law) != periods:
             raise ValueError(f"law has {len(law)} entries, but {periods} are needed")
         laws.append(list(law) if listed else [law] * periods)
-    calendar, chain = labels, as_chain(system)
-    for part in (*chain.nodes, *chain.links):
-        for name, value in vars(part).items():
-            own = _inputs.own_labels(value)
-            if calendar is None and own is not None and own.inferred_type in _DATES:
-                calendar = _oldest_first(name, own)
-    return lay_out(system, len(laws[0]), calendar), labels, laws
-
-
-def _oldest_first(name: str, labels: pd.Index) -> pd.Index:
-    """Return dates in order, and numbers that are in order already."""
-    if not labels.is_unique or labels.to_frame().isna().any(axis=None):
-        raise ValueError(f"{name} has a date that is missing or repeated")
-    if labels.inferred_type in _DATES:
-        return labels.sort_values()
-    if labels.empty or (labels.dtype.kind in "iuf" and labels.is_monotonic_increasing):
-        return labels
-    raise ValueError(
-        f"{name} must be labelled by dates or by rising numbers, not {[*labels[:3]]}. "
-        "Or pass a list, oldest first."
-    )
+    return lay_out(system, len(laws[0]), labels), labels, laws
 
 
 def _least_positive(costs: Floats) -> float:
