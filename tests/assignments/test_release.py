@@ -74,12 +74,13 @@ def test_the_release_is_what_nbgrader_would_release(released, name):
     ):
         theirs, _ = step().preprocess(theirs, {})
     ours = nbformat.read(released / f"{name}.ipynb", 4)
-    assert ours.cells[1:] == theirs.cells[1:]
-    targets = re.findall(r"\]\((.+?)\)", ours.cells[0].source)
-    assert targets == [
-        target.replace("../../", "../notebooks/").replace(".md", ".ipynb")
-        for _, target in LINK.findall(theirs.cells[0].source)
-    ]
+    for each in theirs.cells:
+        for _, target in LINK.findall(each.source):
+            notebook = target.replace("../../", "../notebooks/").replace(
+                ".md", ".ipynb"
+            )
+            each.source = each.source.replace(target, notebook)
+    assert ours.cells == theirs.cells
 
 
 def test_a_copy_without_the_sources_releases_its_handouts(
