@@ -23,6 +23,7 @@ from robustops.inventory.policies import EchelonOrderUpTo, OrderUpTo
 from robustops.inventory.systems import Station
 
 _TAIL = 1e-9  # the probability of demand beyond the grid, at most
+_TAIL_SHARE = 1e-6  # and at most this share of holding cost over shortage cost
 _TIE = 1e-14  # a slope this small, beside the terms that make it up, is 0
 _FFT_RANGE = 1e6  # the widest ratio of costs that the FFT's rounding cannot upset
 _MOST_PERIODS = 1_000_000
@@ -92,7 +93,7 @@ def dynamic_policy(
     to_go, rises = np.zeros(len(grid)), np.zeros(len(grid) - 1)
     for t in reversed(range(periods - lead)):
         now, due = chances[t], t + lead
-        exposed = _total(chances[t : due + 1], tail < _TAIL)
+        exposed = _total(chances[t : due + 1], tail)
         steepest = np.abs(rises).max()
         exact = steepest > _FFT_RANGE * cheapest
         padded = np.pad(rises, (len(now) - 1, 0), "edge")
@@ -125,7 +126,7 @@ def dynamic_policy(
     value += h[lead:].sum() * max(start - grid[-1], 0)
     exposed = np.ones(1)
     for t in range(min(lead, periods)):  # before any order can arrive
-        exposed = _total([exposed, chances[t]], tail < _TAIL)
+        exposed = _total([exposed, chances[t]], tail)
         value += _loss(start, exposed, step, h[t], p[t])
     _check_capacities(layout, chances, step, levels, points, most)
     return DynamicPolicy(
@@ -177,7 +178,7 @@ def myopic_policy(
             h, p = layout.holding[t + lead, k], layout.shortage[t + lead, k]
             bought, fee = layout.unit[t, link] * step, layout.fixed[t, link]
             if (key := (h, p, bought, fee, *map(id, each))) not in solved:
-                exposed = _total(each, tail < _TAIL)
+                exposed = _total(each, tail)
                 grid = step * np.arange(-2, len(exposed), dtype=float)
                 kept, size = _loss_slopes(grid, exposed, step, h, p)
                 noise = _TIE * (bought + size)
@@ -270,7 +271,7 @@ def _tail(layout: Layout) -> float:
     if not layout.holding.all():
         spare = min(spare, _least_positive(layout.unit))
     short = layout.shortage.max()
-    return min(_TAIL, 1e-6 * spare / short) if short else _TAIL
+    return min(_TAIL, _TAIL_SHARE * spare / short) if short else _TAIL
 
 
 def _on_grid(
@@ -366,7 +367,9 @@ def _grid(chances: list[Floats], lowest: float, step: float) -> Floats:
     most = int(min(_MOST_POINTS, _MOST_STATES / len(chances)))
     size = 2 * reach - lowest // step
     if size > most:
-        cause = "step is too small" if 2 * reach > most else "initial_stock is too low"
+        cause = "step is too small, or periods too many"
+        if 2 * reach <= most:
+            cause = "initial_stock is too low"
         raise ValueError(
             f"{cause}: the grid needs {size:.3g} points, and over {len(chances):,} "
             f"periods the limit is {most:,}"
@@ -388,17 +391,18 @@ def _convolve(
     return np.convolve(long, short, mode)
 
 
-def _total(chances: list[Floats], exact: bool) -> Floats:
-    """Return the law of a sum of independent demands."""
+def _total(chances: list[Floats], tail: float) -> Floats:
+    """Return the law of a sum of independent demands, accurate down to `tail`."""
     if (size := sum(len(each) - 1 for each in chances)) > _MOST_POINTS:
         raise ValueError(
             f"step is too small: the demand until an order lands needs {size:.3g} "
             f"points, and the limit is {_MOST_POINTS:,}"
         )
-    total = chances[0]
-    for each in chances[1:]:
-        total = np.maximum(_convolve(total, each, exact, times=len(chances) - 1), 0)
-    return total
+    if len(chances) == 1:
+        return chances[0]
+    half = len(chances) // 2
+    early, late = _total(chances[:half], tail), _total(chances[half:], tail)
+    return np.maximum(_convolve(early, late, tail * _FFT_RANGE < _TAIL_SHARE), 0)
 
 
 def _loss(supply: float, chances: Floats, step: float, h: float, p: float) -> float:
