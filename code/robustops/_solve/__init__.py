@@ -7,7 +7,7 @@ that fails is repaired, and only one that cannot be repaired becomes an error.
     program    a linear program, and the check of an answer to it
     scaling    the units in which a solver sees a program
     highs      one call to HiGHS
-    linear     linear programs: refining, rescaling, and proving that none has an optimum
+    linear     linear programs: refining, rescaling, and proving there is no optimum
     integer    integer programs: big Ms, rounding and branching
     search     an integer program as HiGHS should see it
     conic      curved programs, by Clarabel, with `cones` for their scaling
@@ -17,10 +17,12 @@ that fails is repaired, and only one that cannot be repaired becomes an error.
 
 from robustops._solve.arrays import LinearSolution, solve_for_each, solve_linear
 from robustops._solve.convex import safe_for_highs, solve_convex
+from robustops._solve.linear import OutOfTime
 from robustops._solve.program import cleaned
 
 __all__ = [
     "LinearSolution",
+    "OutOfTime",
     "cleaned",
     "safe_for_highs",
     "solve_convex",

@@ -133,7 +133,7 @@ def _error(seen: _Conic, x: Floats, s: Floats, z: Floats, money: float) -> float
     terms = abs(seen.P) @ np.abs(x) + np.abs(seen.c) + np.abs(z) @ abs(seen.A)
     doubt = abs(x @ pull + z @ seen.b) + np.abs(z) @ over + np.abs(x) @ unpaid
     # An optimum of zero has no size of its own, so the data's `money` gives it one.
-    least = 1e-6 * money + 1e-3 * min(np.abs(z) @ np.abs(seen.b), money)
+    least = 1e-6 * money + 1e-3 * min(float(np.abs(z) @ np.abs(seen.b)), money)
     return max(
         largest_share(over, np.maximum(sizes, seen.cones.tied(sizes))),
         largest_share(unpaid, terms + _FLOOR * (seen.c == 0)),

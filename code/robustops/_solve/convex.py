@@ -2,8 +2,8 @@
 
 cvxpy 1.9 infers bounds for the variables that stand for `max`, `pos` and `abs`, and
 hands them to HiGHS. The bounds of a dense `A @ x` are NaN when x is unbounded, and
-scaling the product turns them into 0. An atom such as `pos(2 * (A @ x))` is then held at
-0, which can cut off the optimum.
+scaling the product turns them into 0. An atom such as `pos(2 * (A @ x))` is then held
+at 0, which can cut off the optimum.
 """
 
 from typing import Any
@@ -121,10 +121,9 @@ class _Linear(_Checked, HIGHS):
 
 class _Curved(_Checked, CLARABEL):
     def answer(self, data: dict[str, Any]) -> tuple[Floats, Floats | None]:
-        keys = settings.P, settings.C, settings.A, settings.B, settings.DIMS
-        P, c, A, b, dims = map(data.get, keys)
+        c, A, b = data[settings.C], data[settings.A], data[settings.B]
         with naming(self._model):
-            return conic_optimum(P, c, A, b, dims)
+            return conic_optimum(data.get(settings.P), c, A, b, data[settings.DIMS])
 
 
 def _by_another_solver(problem: cp.Problem, model: str) -> float:

@@ -1,4 +1,4 @@
-"""Integer programs: HiGHS searches, and each answer is rounded, solved again and checked.
+"""Integer programs: HiGHS searches, and each answer is rounded and solved again.
 
 HiGHS lets an integer be off by a little, which a big M makes into a lot. So a big M is
 first tightened. If that fails, or the rounded answer misses HiGHS's bound, we branch.
@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from robustops._inputs import Floats
-from robustops._solve.linear import LATE, optimum
+from robustops._solve.linear import OutOfTime, optimum
 from robustops._solve.program import AIM, Program
 from robustops._solve.search import view
 from robustops.errors import InfeasibleError, SolveError, UnboundedError
@@ -70,11 +70,12 @@ class _Search:
     deadline: float
     best: Floats | None = None
     cost: float = np.inf
+    size: float = 0.0  # of the terms that add up to the cost
     slack: float = 0.0  # a bound this close to the cost proves it
 
     def run(self, program: Program, relaxed: Floats) -> Outcome:
         self.program = program
-        waiting = self._visit(_Node(program, program.c @ relaxed, np.inf), relaxed)
+        waiting = self._visit(_Node(program, -np.inf, np.inf), relaxed)
         for _ in range(_MOST_BRANCHES):
             waiting = [node for node in waiting if self._open(node.bound)]
             if not waiting or time.monotonic() >= self.deadline:
@@ -89,7 +90,7 @@ class _Search:
                     "larger than the rest of their rows. Make each big M smaller"
                 )
         if self.best is None:
-            raise SolveError(LATE) if waiting else InfeasibleError("is infeasible")
+            raise OutOfTime() if waiting else InfeasibleError("is infeasible")
         bound = min((node.bound for node in waiting), default=self.cost)
         return Outcome(self.best, self.cost - bound)
 
@@ -99,7 +100,7 @@ class _Search:
     def _visit(self, node: _Node, relaxed: Floats) -> list[_Node]:
         """Settle a node, given its relaxation's optimum, or return its branches."""
         program, integer = node.program, self.integer
-        node = node._replace(bound=max(node.bound, program.c @ relaxed))
+        node = node._replace(bound=max(node.bound, float(program.c @ relaxed)))
         if self._open(node.bound) and (relaxed == relaxed.round())[integer].all():
             self._try(relaxed)
         if not self._open(node.bound):
@@ -121,7 +122,7 @@ class _Search:
         if all(run.status == "infeasible" for run in runs):
             return []
         found = [run.x for run in runs if run.x.size]
-        for x in found or [np.ceil(relaxed)]:
+        for x in found or [np.ceil(relaxed), np.floor(relaxed)]:
             self._try(x.round())
         # A bound that some checked answer of this node beats is false.
         reached = self.cost if self._holds_best(program) else np.inf
@@ -146,18 +147,18 @@ class _Search:
             x = _relaxed(_fixed(program, integer, whole))
             if program.c @ x < self.cost:
                 terms = np.abs(program.c * x)
-                self.best, self.cost = x, program.c @ x
+                self.best, self.cost = x, float(program.c @ x)
+                self.size = float(terms.sum())
                 # The gap must be small beside the least cost that is paid, too.
-                least = terms[terms > AIM * terms.sum()].min(initial=np.inf)
-                self.slack = min(1e-8 * terms.sum(), 1e-3 * least)
-                self.slack += 1e-13 * terms.sum()
+                least = terms[terms > AIM * self.size].min(initial=np.inf)
+                self.slack = min(1e-8 * self.size, 1e-3 * least) + 1e-13 * self.size
 
     def _tightened(self, program: Program, big: Any) -> Program:
         """Cut each binary's big M to what an answer as good as the best could need."""
         c, program = program.c, program.settled(exact=True)
         A, data, floor = program.A, program.A.data.copy(), program.floor
         ceiling = program.ceiling.copy()
-        good = program.with_row(c, self.cost + 1e-9 * np.abs(c * self.best).sum())
+        good = program.with_row(c, self.cost + 1e-9 * self.size)
         binary = (program.low == 0) & (program.high == 1)
         alone = np.bincount(program.owner[big], minlength=len(floor)) == 1
         usable = big & binary[A.indices] & (alone & np.isinf(floor))[program.owner]

@@ -23,7 +23,13 @@ from robustops.errors import InfeasibleError, SolveError, UnboundedError
 
 FORGIVEN = 1e-10  # rows that conflict by a smaller share of their size do not conflict
 UNSOLVED = "was not solved: its numbers differ too much in size"
-LATE = "was not solved: time ran out"
+
+
+class OutOfTime(SolveError):
+    """The time limit passed before any answer was found."""
+
+    def __init__(self, message: str = "was not solved: time_limit ran out") -> None:
+        super().__init__(message)
 
 
 def optimum(program: Program, deadline: float, forgiven: float = FORGIVEN) -> Point:
@@ -174,7 +180,7 @@ def _solved(
         seen = Program(c.clip(-FAR, FAR), program.A, *limits, program.moved)
         run = run_highs(seen, deadline, basis=basis, presolve=presolve)
         if run.status == "late":
-            raise SolveError(LATE)
+            raise OutOfTime
         if run.status != "unbounded":
             return run, unit, money
         if (dropped := np.r_[-lows[low != lows], highs[high != highs]]).size:
@@ -202,11 +208,19 @@ def _feasible_point(program: Program, deadline: float, forgiven: float) -> Float
         low=np.r_[program.low, np.zeros(2 * rows)],
         high=np.r_[program.high, np.full(2 * rows, np.inf)],
     )
-    found = _accepted(_best(elastic, deadline))
-    x, size = found.x[:columns], elastic.row_sizes(found.x)
-    if elastic.c @ found.x > forgiven * (np.abs(found.y) @ size):
-        raise InfeasibleError("is infeasible")
-    return x
+    size = np.zeros(rows)
+    for share in (0, ROUNDING, forgiven):  # each row gives way by its own size alone
+        limits = {
+            "floor": program.floor - share * size,
+            "ceiling": program.ceiling + share * size,
+        }
+        found = _accepted(_best(replace(elastic, **limits), deadline))
+        x, size = found.x[:columns], elastic.row_sizes(found.x)
+        if not replace(program, **limits).broken(x, max(found.error, AIM)).any():
+            return x
+        if elastic.c @ found.x > forgiven * (np.abs(found.y) @ size):
+            break
+    raise InfeasibleError("is infeasible")
 
 
 def _has_ray(program: Program, deadline: float) -> bool:

@@ -117,9 +117,8 @@ class Program:
         used, size = self.A @ x, self.sizes @ np.abs(x)
         A = self.with_entries(self.A.data * ~fixed[self.A.indices]).copy()
         A.eliminate_zeros()
-        floor, ceiling = cleaned(
-            np.array([self.floor, self.ceiling]) - used, size, 4e-16
-        )
+        limits = np.array([self.floor, self.ceiling]) - used
+        floor, ceiling = cleaned(limits, size, 4e-16 if exact else AIM / 10)
         moved = self.moved + size * (ROUNDING / ACCEPTED if exact else 1)
         return Program(self.c * ~fixed, A, floor, ceiling, self.low, self.high, moved)
 
@@ -127,11 +126,11 @@ class Program:
         """Return the sum of the sizes of each row's terms."""
         return self.sizes @ np.abs(x) + self.moved
 
-    def broken(self, x: Floats) -> Any:
-        """Say which rows x breaks by more than their size excuses."""
+    def broken(self, x: Floats, share: float = AIM) -> Any:
+        """Say which rows x breaks by more than `share` of their size."""
         used = self.A @ x
         over = np.maximum(self.floor - used, used - self.ceiling)
-        return over > AIM * self.row_sizes(x)
+        return over > share * self.row_sizes(x)
 
     def checked(self, x: Floats, y: Floats) -> Point:
         """Return x within its bounds, y on its tight rows alone, and their error.
@@ -151,7 +150,7 @@ class Program:
         return Point(x, y, max(largest_share(-np.minimum(below, above), size), unpaid))
 
 
-def cleaned(total: Floats, size: Floats, noise: float = ROUNDING) -> Floats:
+def cleaned(total: Floats, size: Any, noise: float = ROUNDING) -> Floats:
     """Return `total`, with 0 where it is only what rounding left of terms of `size`."""
     return np.where(np.abs(total) <= noise * size, 0.0, total)
 

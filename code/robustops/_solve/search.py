@@ -77,4 +77,6 @@ def view(program: Program, integer: Any, x: Floats, *, by_size: bool = True) -> 
     dearest = costs[x != 0].max(initial=0) or costs[costs > 0].min(initial=np.inf)
     money = scaling.power_of_two(dearest) / _DEAREST if dearest < np.inf else 1
     units = Units(rows, columns, float(money))
-    return View(program.in_units(units), integer, units, origin, whole.c @ origin)
+    return View(
+        program.in_units(units), integer, units, origin, float(whole.c @ origin)
+    )

@@ -72,8 +72,7 @@ class FittedSet:
             up = down = np.maximum(up, down)
         reach = np.where(factors > 0, up, down)
         self._scaled = np.divide(factors, reach, np.zeros_like(reach), where=reach > 0)
-        # Row i is the change in the coefficients when z[i] is 1, or -1. With dense
-        # matrices, cvxpy would infer NaN bounds for HiGHS from 0 * inf.
+        # Row i is the change in the coefficients when z[i] is 1, or -1.
         self._up = sparse.csr_array(sparse.diags_array(up) @ root)
         self._down = sparse.csr_array(sparse.diags_array(-down) @ root)
 

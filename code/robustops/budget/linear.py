@@ -109,9 +109,6 @@ def robust_lp(
     m = nominal.shape[0]
     limits = _inputs.per_item("b_ub", b_ub, m, rows, limit=True)
     budgets = _inputs.per_item("budget", budget, m, rows, 0, limit=True)
-    if (free := np.isinf(limits)).any():  # such a row becomes 0 ≤ 1
-        nominal = sparse.csr_array(sparse.diags_array(1.0 - free) @ nominal)
-        limits, budgets = np.where(free, 1.0, limits), np.where(free, 0.0, budgets)
     pairs = variable_bounds(bounds, size, columns)
     integer = integer_flags(integrality, size, columns)
     if (A_eq is None) != (b_eq is None):

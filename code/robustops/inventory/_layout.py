@@ -56,19 +56,6 @@ class Layout:
         rest = {name: getattr(self, name)[period:] for name in _BY_PERIOD}
         return replace(self, **rest)
 
-    def in_units(self, quantity: float, price: float) -> "Layout":
-        """Return the layout with `quantity` as its unit, and `price` as a cost of 1."""
-        return replace(
-            self,
-            initial=self.initial / quantity,
-            unit=self.unit / price,
-            fixed=self.fixed / (price * quantity),
-            order_limit=self.order_limit / quantity,
-            holding=self.holding / price,
-            shortage=self.shortage / price,
-            stock_limit=self.stock_limit / quantity,
-        )
-
     def supply_links(self, needed_by: str) -> NDArray[np.int_]:
         """Return each node's one incoming link, or refuse several suppliers."""
         for node, suppliers in zip(self.chain.nodes, self.into.sum(1), strict=True):

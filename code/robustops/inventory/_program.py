@@ -44,7 +44,7 @@ def best_orders(
     c = np.concatenate([*map(_flat, costs), np.zeros(n)])
     bounds = np.tile([0, np.inf], (len(c), 1))
     bounds[:n, 1], bounds[-n:, 0] = _flat(layout.order_limit), -np.inf
-    options = {"time_limit": time_limit, "model": "the robust plan"}
+    options: dict[str, Any] = {"time_limit": time_limit, "model": "the robust plan"}
     if layout.fixed.any():
         fees, most = _flat(layout.fixed), _flat(_largest_orders(layout, *state))
         x, doubts = _with_fees(c, rows, bounds, fees, most, options)

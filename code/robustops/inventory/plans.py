@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from robustops import _inputs
 from robustops._inputs import Floats, Labelled
 from robustops._results import Result
+from robustops._solve import cleaned
 from robustops.errors import InfeasibleError
 from robustops.inventory._layout import Layout, demand_tables
-from robustops.inventory._program import best_orders
+from robustops.inventory._program import best_orders, cost_on_target
 from robustops.inventory.budgets import _spreads
 from robustops.inventory.systems import Station, SupplyChain
 
@@ -227,9 +228,11 @@ def _plan(
             "stock_capacity, and cannot be shipped out in time"
         ) from None
     stock, charged = layout.stocks(orders, nominal)
-    risk = spread @ layout.exposure.T
-    worst = np.maximum(
-        layout.holding * (charged + risk), layout.shortage * (risk - charged)
-    )
-    value = float(layout.ordering_cost(orders).sum() + worst.sum())
+    # A huge cost must not multiply what rounding leaves of a stock that is on target.
+    target = layout.tilt * (spread @ layout.exposure.T)
+    size = size + orders.cumsum(axis=0) @ layout.into.T
+    above = cleaned(charged - target, size @ layout.charged.T, 1e-13)
+    off_target = np.maximum(layout.holding * above, -layout.shortage * above).sum()
+    value = float(layout.ordering_cost(orders).sum() + off_target)
+    value += cost_on_target(layout, spread)
     return orders, stock, value, method, gap

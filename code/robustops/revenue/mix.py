@@ -26,12 +26,15 @@ class ProductMix(Result):
         What one more unit of `spend` adds to the value (λ); None for whole numbers.
     weights
         The worst-case weight of each scenario; None for whole numbers.
+    gap
+        The optimum is at most `value / (1 - gap)`. None with no `time_limit`.
     """
 
     order: Labelled
     value: float
     shadow_price: float | None
     weights: Labelled | None
+    gap: float | None = None
 
 
 def product_mix(
@@ -44,6 +47,7 @@ def product_mix(
     integer: bool = False,
     trim: float | None = None,
     keep: int | None = None,
+    time_limit: float | None = None,
 ) -> ProductMix:
     """Return the orders with the best trimmed mean of total profit: Theorem 6.2.7.
 
@@ -61,6 +65,9 @@ def product_mix(
         Whether the orders must be whole numbers.
     trim, keep
         The share of best scenarios to drop (α), or the number to keep (N_α).
+    time_limit
+        Seconds allowed to the search for whole numbers. The best orders found by then
+        are returned with their gap.
 
     Examples
     --------
@@ -91,11 +98,22 @@ def product_mix(
     spend = _inputs.optional_limit("spend", spend)
     limit = None if spend is None else np.array([spend])
     kept = _kept(scenarios, trim, keep)
+    seconds = _inputs.seconds("time_limit", time_limit)
     found = maximize_sales(
-        demands, p - s, c - s, kept, usage=c[None], capacity=limit, integer=integer
+        demands,
+        p - s,
+        c - s,
+        kept,
+        usage=c[None],
+        capacity=limit,
+        integer=integer,
+        time_limit=seconds,
     )
-    order = _inputs.labelled(found.x, shown)
+    order, gap = _inputs.labelled(found.x, shown), None
+    if seconds is not None:
+        gap = 1 - found.value / found.bound if integer and found.bound > 0 else 0.0
     if integer:
-        return ProductMix(order, found.value, None, None)
+        return ProductMix(order, found.value, None, None, gap)
     weights = _inputs.labelled(found.weights, _labels.rows(demand))
-    return ProductMix(order, found.value, float(found.shadow_prices.sum()), weights)
+    worth = float(found.shadow_prices.sum())
+    return ProductMix(order, found.value, worth, weights, gap)

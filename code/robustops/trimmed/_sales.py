@@ -8,11 +8,13 @@ near the optimum. So we find a rough solution, solve exactly in a box around it,
 widen until the duals prove that nothing outside the box does better.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from robustops._inputs import Floats
+from robustops._solve import OutOfTime
 from robustops.errors import SolveError
 from robustops.trimmed._sales_box import BoxSolution, box_around, solve_in_box
 from robustops.trimmed._sales_model import SalesModel
@@ -25,7 +27,7 @@ _PROVED = 1e-8  # the most that may be left of it
 
 @dataclass(frozen=True)
 class SalesSolution:
-    """The best stock. The duals mean nothing if it is integer."""
+    """The best stock. A whole one has no prices or weights."""
 
     x: Floats
     value: float
@@ -57,43 +59,54 @@ def maximize_sales(
     slopes = yields * (prices * worthwhile)
     kinks = np.divide(demand, yields, np.zeros(demand.shape), where=slopes > 0)
 
-    limited = np.isfinite(capacity)
     model = SalesModel(
-        kinks,
-        slopes * (kinks > 0),
-        costs * worthwhile,
-        usage[limited],
-        capacity[limited],
-        keep,
+        kinks, slopes * (kinks > 0), costs * worthwhile, usage, capacity, keep
     )
-    whole = integer or demand.size <= _SMALL
-    found, bound = _solve_whole(model, integer, time_limit) if whole else _search(model)
-    x = found.x if integer else model.shrunk_to_fit(found.x)
-    value = model.value(x)
+    return _whole_numbers(model, time_limit) if integer else _any_numbers(model)
+
+
+def _any_numbers(model: SalesModel) -> SalesSolution:
+    if model.kinks.size <= _SMALL:
+        found = _in_one_box(model)
+        bound = model.bound(found.x, found.weights, found.duals)[0]
+    else:
+        found, bound = _search(model)
+    x = model.shrunk_to_fit(found.x)
+    value = model.value(x) + 0.0
     # The boxes leave most of the program out, so the answer needs a proof of its own.
-    rounding = 1e-13 * model.revenues(kinks.max(axis=0)).mean()
-    if not integer and abs(bound - value) > _PROVED * abs(bound) + rounding:
+    rounding = 1e-13 * model.revenues(model.kinks.max(axis=0)).mean()
+    if abs(bound - value) > _PROVED * abs(bound) + rounding:
         raise SolveError(
             "the model was not solved: its numbers differ too much in size"
         )
-    duals = np.zeros(len(capacity))
-    duals[limited] = found.duals
-    return SalesSolution(x, value + 0.0, duals, found.weights, max(bound, value) + 0.0)
+    return SalesSolution(x, value, found.duals, found.weights, max(bound, value) + 0.0)
 
 
-def _solve_whole(
-    model: SalesModel, integer: bool, time_limit: float | None
-) -> tuple[BoxSolution, float]:
-    """Solve in one box that holds every kink, and return the bound too."""
+def _whole_numbers(model: SalesModel, time_limit: float | None) -> SalesSolution:
+    """Search for the best whole stock. If time runs out, rounding down may beat it."""
+    stocks, bound = [], np.inf
+    if time_limit is not None:
+        relaxed = _any_numbers(model)
+        stocks, bound = [0 * relaxed.x, np.floor(relaxed.x)], relaxed.bound
+    with suppress(OutOfTime):
+        found = _in_one_box(model, integer=True, time_limit=time_limit)
+        stocks, bound = (
+            [found.x, *stocks],
+            min(bound, model.value(found.x) + found.doubt),
+        )
+    x = max(stocks, key=model.value)
+    value, none = model.value(x) + 0.0, np.zeros(0)
+    return SalesSolution(x, value, none, none, max(bound, value))
+
+
+def _in_one_box(
+    model: SalesModel, integer: bool = False, time_limit: float | None = None
+) -> BoxSolution:
+    """Solve in a box that holds every kink."""
     top = model.kinks.max(axis=0)
     kept = np.full(len(model.kinks), model.keep == len(model.kinks))
     high = np.ceil(top) if integer else top
-    found = solve_in_box(
-        model, np.zeros_like(top), high, kept, ~kept, integer, time_limit
-    )
-    if integer:
-        return found, model.value(found.x) + found.doubt
-    return found, model.bound(found.x, found.weights, found.duals)[0]
+    return solve_in_box(model, 0 * top, high, kept, ~kept, integer, time_limit)
 
 
 def _search(model: SalesModel) -> tuple[BoxSolution, float]:

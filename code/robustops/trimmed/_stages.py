@@ -1,4 +1,4 @@
-"""The checked data of a two-stage program, with every constraint as an equation."""
+"""The checked data of a two-stage program."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,18 +6,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
 
 from robustops import _inputs, _labels
 from robustops._inputs import Floats
 
-_SLACK_SIGN = {"<=": 1.0, "==": 0.0, ">=": -1.0}
+_SIGN = {"<=": 1.0, "==": 1.0, ">=": -1.0}
 
 
 @dataclass(frozen=True)
 class Stages:
     """The second stage (3.38). `B` and `d` have one entry per scenario.
 
-    `D` and `f` end with a slack column for each inequality.
+    A row that is not `equal` has been turned, if need be, to read Bx + Dy ≤ d.
     """
 
     c: Floats
@@ -25,10 +27,19 @@ class Stages:
     B: Floats
     D: Floats
     d: Floats
+    equal: NDArray[np.bool_]
 
     def only(self, scenario: int) -> "Stages":
         """Return the same program with one scenario."""
         return replace(self, B=self.B[[scenario]], d=self.d[[scenario]])
+
+    def rows(self) -> tuple[Any, Floats, Any, Floats]:
+        """Return A_ub, b_ub, A_eq and b_eq of all scenarios, in x and each y_k."""
+        n, size = len(self.d), len(self.c)
+        each = sparse.kron(sparse.eye_array(n), self.D)
+        A = sparse.hstack([sparse.csr_array(self.B.reshape(-1, size)), each], "csr")
+        equal, d = np.tile(self.equal, n), self.d.ravel()
+        return A[~equal], d[~equal], A[equal], d[equal]
 
 
 def first_stage_labels(
@@ -51,7 +62,7 @@ def checked_stages(
 ) -> Stages:
     """Return the arguments of `TwoStage` as arrays that agree in shape and labels."""
     c = _inputs.array("first_cost", first_cost, 1).copy()
-    f = _inputs.array("second_cost", second_cost, 1)
+    f = _inputs.array("second_cost", second_cost, 1).copy()
     tables, rhs = _each(technology), _labels.as_table("rhs", rhs)
     axis = int(isinstance(rhs, pd.DataFrame))
     rows = _labels.first(
@@ -67,33 +78,35 @@ def checked_stages(
     B = _per_scenario(
         "technology", tables if len(tables) > 1 else tables[0], (len(D), len(c))
     )
-    d = _per_scenario("rhs", _labels.aligned("rhs", rhs, rows, axis), (len(D),))
-    n = max(len(B), len(d))
-    if {len(B), len(d)} - {1, n}:
-        raise ValueError(f"technology has {len(B)} scenarios, but rhs has {len(d)}")
-
     sense = _labels.aligned("sense", sense, rows)
     senses = [sense] * len(D) if isinstance(sense, str) else list(sense)
-    if len(senses) != len(D) or not set(senses) <= set(_SLACK_SIGN):
+    if len(senses) != len(D) or not set(senses) <= set(_SIGN):
         raise ValueError(
             f'sense must be "<=", "==" or ">=", or a list of {len(D)} of them, '
             f"not {sense!r:.60}"
         )
-    slacks = np.diag([_SLACK_SIGN[one] for one in senses])
-    slacks = slacks[:, slacks.any(axis=0)]
+    sign, kinds = np.array([_SIGN[one] for one in senses]), np.array(senses)
+    rhs = _labels.aligned("rhs", rhs, rows, axis)
+    d = _per_scenario("rhs", rhs, (len(D),), limit=True)
+    if np.isinf(d[:, kinds != "<="]).any():
+        raise ValueError('rhs may be inf, for no limit, only where sense is "<="')
+    n = max(len(B), len(d))
+    if {len(B), len(d)} - {1, n}:
+        raise ValueError(f"technology has {len(B)} scenarios, but rhs has {len(d)}")
     return Stages(
         c,
-        np.r_[f, np.zeros(slacks.shape[1])],
-        np.broadcast_to(B, (n, *B.shape[1:])),
-        np.c_[D, slacks],
-        np.broadcast_to(d, (n, len(D))),
+        f,
+        np.broadcast_to(sign[:, None] * B, (n, *B.shape[1:])),
+        sign[:, None] * D,
+        np.broadcast_to(sign * d, (n, len(D))),
+        kinds == "==",
     )
 
 
 def first_stage_rows(
     kind: str, A: Any, b: Any, size: int, labels: pd.Index | None
 ) -> tuple[Floats, Floats]:
-    """Return `A_ub` and `b_ub`, or `A_eq` and `b_eq`, less any row with no limit."""
+    """Return `A_ub` and `b_ub`, or `A_eq` and `b_eq`: no rows if neither was given."""
     if (A is None) != (b is None):
         raise ValueError(f"give both A_{kind} and b_{kind}, or neither")
     if A is None:
@@ -102,7 +115,7 @@ def first_stage_rows(
     sides = _inputs.per_item(
         f"b_{kind}", b, len(rows), _labels.rows(A), limit=kind == "ub"
     )
-    return rows[sides < np.inf], sides[sides < np.inf]
+    return rows, sides.copy()
 
 
 def _matrix(
@@ -134,9 +147,11 @@ def _each(technology: Any) -> list[Any]:
     return [technology]
 
 
-def _per_scenario(name: str, value: Any, shape: tuple[int, ...]) -> Floats:
+def _per_scenario(
+    name: str, value: Any, shape: tuple[int, ...], limit: bool = False
+) -> Floats:
     """Return a stack of arrays of `shape`, from one of them or a list."""
-    given = _inputs.array(name, value)
+    given = _inputs.array(name, value, limit=limit)
     stack = given[None] if given.shape == shape else given
     if stack.shape[1:] != shape:
         raise ValueError(

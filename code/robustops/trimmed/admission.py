@@ -10,7 +10,7 @@ from scipy import sparse
 from robustops import _inputs, _labels
 from robustops._inputs import Floats, Labelled, PerItem
 from robustops._results import Result
-from robustops._solve import solve_linear
+from robustops._solve import cleaned, solve_linear
 from robustops.trimmed._resources import Market, checked_market
 from robustops.trimmed.hindsight import hindsight_prices
 from robustops.trimmed.mean import _kept, trimmed_mean
@@ -129,12 +129,11 @@ def _maximize(
 ) -> tuple[Floats, Floats]:
     """Return the x in [0, 1] that is best for base + gains @ x, and the weights."""
     n, size = gains.shape
-    money = np.abs(gains).max() or 1.0
     # Variables: x, the cut (phi), each scenario's shortfall below the cut.
     found = solve_linear(
         np.r_[np.zeros(size), -1, np.full(n, 1 / keep)],
-        sparse.block_array([[-gains / money, np.ones((n, 1)), -sparse.eye_array(n)]]),
-        (base - base.min()) / money,
+        sparse.block_array([[-gains, np.ones((n, 1)), -sparse.eye_array(n)]]),
+        cleaned(base - base.min(), base),
         bounds=[(0, 1)] * size + [(None, None)] + [(0, None)] * n,
         integrality=integer & (np.arange(size + 1 + n) < size),
     )

@@ -47,23 +47,14 @@ def hindsight_prices(
     if ties not in ("low", "high"):
         raise ValueError(f'ties must be "low" or "high", not {ties!r}')
     market = checked_market(demand, prices, usage, capacity)
-
-    # The solver's tolerances are absolute, so money and quantities are scaled near 1.
-    money = market.prices.max() or 1.0
-    unit = float(np.median(market.demand.max(axis=0))) or 1.0
-    per_resource = market.usage.max(axis=1)
-    per_resource[per_resource == 0] = 1
-    model = (
-        market.prices / money,
-        market.usage / per_resource[:, None],
-        market.capacity / per_resource / unit,
-    )
+    model = market.prices, market.usage, market.capacity
     batches = min(len(market.demand), math.ceil(market.demand.size / _BATCH))
-    found = [
-        _extreme_duals(batch, *model, lowest=ties == "low")
-        for batch in np.array_split(market.demand / unit, batches)
-    ]
-    duals = np.vstack(found) * money / per_resource
+    duals = np.vstack(
+        [
+            _extreme_duals(batch, *model, lowest=ties == "low")
+            for batch in np.array_split(market.demand, batches)
+        ]
+    )
     if market.scenarios is None and market.resources is None:
         return duals
     return pd.DataFrame(duals, market.scenarios, market.resources)
@@ -81,16 +72,17 @@ def _extreme_duals(
 
     # A product that sells covers its opportunity cost, one that is turned away does
     # not exceed it, and a resource with room to spare is free.
-    sells = sold > _SLACK * wanted
+    fits = np.divide(capacity[:, None], usage, usage + np.inf, where=usage > 0).min(0)
+    sells = sold > _SLACK * np.minimum(wanted, np.tile(fits, n))
     refused = sold < (1 - _SLACK) * wanted
     spare = rows @ sold < (1 - _SLACK) * limits
     costs = rows.T.tocsr()
     # Beyond this price nothing pays to use the resource. It binds at zero capacity.
     ceiling = np.divide(prices, usage, np.zeros_like(usage), where=usage > 0).max(1)
     chosen = solve_linear(
-        np.full(len(limits), 1.0 if lowest else -1.0),
+        np.tile(usage.max(axis=1), n) * (1 if lowest else -1),
         sparse.vstack([costs[sells], -costs[refused]]),
         np.r_[fares[sells], -fares[refused]],
         bounds=np.c_[np.zeros_like(limits), np.where(spare, 0, np.tile(ceiling, n))],
     )
-    return np.maximum(chosen.x, 0).reshape(n, -1)
+    return chosen.x.reshape(n, -1)

@@ -10,7 +10,7 @@ from scipy import sparse
 from robustops import _inputs, _labels
 from robustops._inputs import Labelled
 from robustops._results import Result
-from robustops._solve import solve_linear
+from robustops._solve import cleaned, solve_linear
 from robustops.trimmed.mean import _kept, trimmed_mean
 
 
@@ -75,39 +75,47 @@ def plan_from_paths(
     c = _inputs.number("unit_cost", unit_cost, 0)
     h = _inputs.number("holding_cost", holding_cost, 0)
     p = _inputs.number("shortage_cost", shortage_cost, 0)
-    needed = paths.cumsum(axis=1) - _inputs.number("initial_stock", initial_stock)
+    start = _inputs.number("initial_stock", initial_stock)
+    size = np.abs(paths).cumsum(axis=1) + abs(start)
+    needed = cleaned(paths.cumsum(axis=1) - start, size)
     n, periods = paths.shape
     kept = _kept(n, trim, keep)
 
-    # The solver's tolerances are absolute, so money and quantities are scaled near 1.
-    money, unit = max(h, p) or 1.0, float(np.abs(needed).max()) or 1.0
-    # Variables: the total ordered by each period, each path's backlogs, phi and psi.
-    # A period costs h * (ordered - needed) + (h + p) * backlog.
+    # Variables: the total ordered by each period, each path's misses, phi and psi. A
+    # period costs `slope` per unit of stock, and h + p per unit by which the stock is
+    # on the dearer side of zero. So a huge h or p cancels against nothing.
+    slope, side = (h, -1) if h <= p else (-p, 1)
     each, now = sparse.eye_array(n), sparse.eye_array(periods)
     rows = sparse.block_array(
         [
             [
-                np.full((n, periods), h / money),
-                sparse.kron(each, np.full((1, periods), (h + p) / money)),
+                np.full((n, periods), slope),
+                sparse.kron(each, np.full((1, periods), h + p)),
                 -np.ones((n, 1)),
                 -each,
             ],
-            [-sparse.vstack([now] * n), -sparse.eye_array(paths.size), None, None],
+            [
+                side * sparse.vstack([now] * n),
+                -sparse.eye_array(paths.size),
+                None,
+                None,
+            ],
             [sparse.eye_array(periods, k=-1) - now, None, None, None],
         ]
     )
-    limits = np.r_[h / money * needed.sum(axis=1), -needed.ravel(), np.zeros(periods)]
+    limits = np.r_[slope * needed.sum(axis=1), side * needed.ravel(), np.zeros(periods)]
     objective = np.r_[np.zeros(periods + paths.size), 1, np.full(n, 1 / kept)]
-    objective[periods - 1] = c / money
+    objective[periods - 1] = c
     found = solve_linear(
         objective,
         rows,
-        limits / unit,
+        limits,
         bounds=[(0, None)] * (periods + paths.size) + [(None, None)] + [(0, None)] * n,
     )
 
-    orders = np.maximum(np.diff(found.x[:periods], prepend=0), 0) * unit
-    stock = orders.cumsum() - needed
+    ordered = found.x[:periods]
+    orders = np.maximum(cleaned(np.diff(ordered, prepend=0), ordered), 0)
+    stock = cleaned(ordered - needed, size + ordered, 1e-12)
     costs = c * orders.sum() + np.maximum(h * stock, -p * stock).sum(axis=1)
     names = _labels.rows(table)
     return PathPlan(

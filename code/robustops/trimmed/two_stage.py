@@ -1,7 +1,8 @@
 """Two-stage linear programs with a trimmed second stage (section 3.4.1)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ class TwoStage:
     recourse
         The matrix D.
     rhs
-        The vector d, or a row per scenario.
+        The vector d, or a row per scenario. In a "<=" row, inf is no limit.
     sense
         "<=", "==" or ">=": how B_k x + D y_k stands to d_k, in all rows or in each.
     A_ub, b_ub, A_eq, b_eq
@@ -103,7 +104,6 @@ class TwoStage:
         size = len(self._stages.c)
         self._ub = first_stage_rows("ub", A_ub, b_ub, size, items)
         self._eq = first_stage_rows("eq", A_eq, b_eq, size, items)
-        self._responses = len(_inputs.array("second_cost", second_cost, 1))
         self._x_labels = _labels.rows(first_cost)
         self._y_labels = _labels.rows(second_cost)
         listed = isinstance(rhs, pd.DataFrame) and len(rhs) == len(self._stages.d)
@@ -124,11 +124,10 @@ class TwoStage:
             found = self._extensive_form(stages, kept)
         except InfeasibleError:
             raise InfeasibleError(self._why_infeasible()) from None
-        x = np.maximum(found.x[: len(stages.c)], 0)
+        x = found.x[: len(stages.c)]
         # (3.41) gives a trimmed scenario no reason to respond cheaply, so ask again.
         y = _respond(stages, x)
         costs = stages.c @ x + y @ stages.f
-        y = y[:, : self._responses]
         plain = self._scenarios is None and self._y_labels is None
         return TwoStagePlan(
             _inputs.labelled(x, self._x_labels),
@@ -151,29 +150,30 @@ class TwoStage:
     def _extensive_form(self, stages: Stages, keep: int) -> LinearSolution:
         """Solve (3.41). The variables are x, each y_k, phi and psi."""
         n, size = len(stages.d), len(stages.c)
-        money = np.abs(np.r_[stages.c, stages.f]).max() or 1.0
         each, rest = sparse.eye_array(n), n * len(stages.f)
-        spent = sparse.kron(each, stages.f[None] / money)
-        covered = [[None, spent, -np.ones((n, 1)), -each]]
-        met = [
-            stages.B.reshape(-1, size),
-            sparse.kron(each, stages.D),
-            sparse.csr_array((stages.d.size, 1)),
-            sparse.csr_array((stages.d.size, n)),
-        ]
+        A_ub, b_ub, A_eq, b_eq = stages.rows()
+        spent = sparse.kron(each, stages.f[None])
+        covered = sparse.hstack([np.zeros((n, size)), spent, -np.ones((n, 1)), -each])
+
+        def stacked(*blocks: Any) -> Any:
+            wide = [sparse.csr_array(block, copy=True) for block in blocks]
+            for block in wide:
+                block.resize(block.shape[0], covered.shape[1])
+            return sparse.vstack(wide)
+
         return solve_linear(
-            np.r_[stages.c / money, np.zeros(rest), 1, np.full(n, 1 / keep)],
-            sparse.block_array([*covered, [self._ub[0], None, None, None]]),
-            np.r_[np.zeros(n), self._ub[1]],
-            sparse.block_array([met, [self._eq[0], None, None, None]]),
-            np.r_[stages.d.ravel(), self._eq[1]],
+            np.r_[stages.c, np.zeros(rest), 1, np.full(n, 1 / keep)],
+            stacked(covered, A_ub, self._ub[0]),
+            np.r_[np.zeros(n), b_ub, self._ub[1]],
+            stacked(A_eq, self._eq[0]),
+            np.r_[b_eq, self._eq[1]],
             bounds=[(0, None)] * (size + rest) + [(None, None)] + [(0, None)] * n,
             model="the two-stage program",
         )
 
     def _why_infeasible(self) -> str:
         stages = self._stages
-        free = Stages(0 * stages.c, 0 * stages.f, stages.B, stages.D, stages.d)
+        free = replace(stages, c=0 * stages.c, f=0 * stages.f)
         try:
             solve_linear(free.c, *self._ub, *self._eq)
         except InfeasibleError:
@@ -197,12 +197,13 @@ def _respond(stages: Stages, x: Floats) -> Floats:
     """Return the cheapest y_k for every scenario, from one linear program."""
     n = len(stages.d)
     found = solve_linear(
-        np.tile(stages.f / (np.abs(stages.f).max() or 1.0), n),
-        A_eq=sparse.kron(sparse.eye_array(n), stages.D),
-        b_eq=(stages.d - stages.B @ x).ravel(),
+        np.r_[0 * x, np.tile(stages.f, n)],
+        *stages.rows(),
+        bounds=np.r_[np.c_[x, x], np.tile([0, np.inf], (n * len(stages.f), 1))],
+        forgiven=1e-7,  # x may come from a reader's own solver
         model="the second stage",
     )
-    return np.maximum(found.x, 0).reshape(n, -1)
+    return found.x[len(x) :].reshape(n, -1)
 
 
 def _later(stages: Stages, x: Floats) -> Floats:
