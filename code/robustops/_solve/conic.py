@@ -20,7 +20,8 @@ from robustops.errors import InfeasibleError, SolveError, UnboundedError
 
 _AIM, _ACCEPTED = 1e-7, 1e-6  # errors, as shares of a row's or of the cost's size
 _FLOOR = 1e-2  # the least size, in scaled units, of a sum that has no constant term
-_STEP = 1e4  # the most by which a unit shrinks from one try to the next
+_STEP = 1e8  # the most by which a unit shrinks from one try to the next
+_NIL = 1e-36  # a cost this far below the data's own is zero
 
 
 @dataclass(frozen=True)
@@ -70,37 +71,43 @@ def _optimum(program: _Conic) -> tuple[Floats, Floats]:
     raw = Units(np.ones(len(program.b)), np.ones(len(program.c)), 1.0)
     least, best = np.inf, (program.c, program.b)
     for units in (_levelled(program, fitted.columns, fitted.money), fitted, raw):
-        for tolerance in (1e-10, 1e-8, 1e-10, 1e-9, 1e-8):  # it stalls on some
+        last = np.zeros(len(program.c))
+        for tolerance in (1e-10, 1e-8, 1e-9) * 3:  # Clarabel stalls on some
             seen = program.in_units(units)
-            status, x, s, z = _clarabel(seen, tolerance)
+            # A small step from a large x needs digits of its own.
+            origin = np.where(
+                np.abs(last) > 1e3 * units.columns, last / units.columns, 0
+            )
+            status, x, s, z = _clarabel(seen, tolerance, origin)
             if "PrimalInfeasible" in status:
                 if not (doubts := _against_conflict(seen, z)).any():
                     raise InfeasibleError("is infeasible")
                 _meet_linear_rows(program)
-                x = np.where(doubts, _STEP**2, 1)
+                units = _grown(program, units, np.where(doubts, _STEP, 1))
             elif "DualInfeasible" in status:
                 if _is_ray(seen, x, s):
                     _optimum(replace(program, P=0 * program.P, c=0 * program.c))
                     raise UnboundedError("is unbounded")
-                x = np.maximum(np.abs(x) / np.abs(x).max() * _STEP**2, 1)
-            elif not np.isfinite(np.r_[x, s, z]).all():
-                break
-            else:
-                error = _error(seen, x, s, z, fitted.money / units.money)
+                units = _grown(program, units, np.abs(x) / np.abs(x).max() * _STEP)
+            elif np.abs(np.r_[x, s, z]).max() < 1e30:
+                error = _error(seen, origin, x, s, z, _NIL * fitted.money / units.money)
+                last = x * units.columns
                 if error < least:
                     prices = units.money * z @ program.cones.into(units.rows)
-                    least, best = error, (x * units.columns, prices)
+                    least, best = error, (last, prices)
                 if error <= _AIM:
                     return best
-            money = units.money * max(seen.spent(x), 1 / _STEP**2)
-            columns = units.columns * np.maximum(np.abs(x), 1 / _STEP)
-            units = _levelled(program, columns, money)
+                units = _around(program, units, last)
+            else:
+                break
         if least <= _ACCEPTED:
             return best
     raise SolveError(f"{UNSOLVED}, or no decision attains its optimum")
 
 
-def _clarabel(seen: _Conic, tolerance: float) -> tuple[str, Floats, Floats, Floats]:
+def _clarabel(
+    seen: _Conic, tolerance: float, origin: Floats
+) -> tuple[str, Floats, Floats, Floats]:
     """Return the status, x, and s and z in turned rows. Nothing is checked."""
     settings = clarabel.DefaultSettings()
     settings.verbose = False
@@ -109,17 +116,19 @@ def _clarabel(seen: _Conic, tolerance: float) -> tuple[str, Floats, Floats, Floa
     back = sparse.diags_array(1 / (turn @ turn).diagonal()) @ turn
     found = clarabel.DefaultSolver(
         sparse.triu(seen.P, format="csc"),
-        seen.c,
+        seen.c + seen.P @ origin,
         sparse.csc_array(back @ seen.A),
-        back @ seen.b,
+        back @ (seen.b - seen.A @ origin),
         dims_to_solver_cones(seen.dims),
         settings,
     ).solve()
     x, s, z = (np.array(part) for part in (found.x, found.s, found.z))
-    return str(found.status), x, turn @ s, z @ back
+    return str(found.status), origin + x, turn @ s, z @ back
 
 
-def _error(seen: _Conic, x: Floats, s: Floats, z: Floats, money: float) -> float:
+def _error(
+    seen: _Conic, origin: Floats, x: Floats, s: Floats, z: Floats, nil: float
+) -> float:
     """Return the worst of each row's, each variable's and the cost's relative error.
 
     An interior method keeps s and z inside their cones, so the residuals say it all.
@@ -131,15 +140,16 @@ def _error(seen: _Conic, x: Floats, s: Floats, z: Floats, money: float) -> float
     sizes = seen.row_sizes(x) + _FLOOR * (seen.b == 0)
     unpaid = np.abs(pull + z @ seen.A)
     terms = abs(seen.P) @ np.abs(x) + np.abs(seen.c) + np.abs(z) @ abs(seen.A)
-    doubt = abs(x @ pull + z @ seen.b) + np.abs(z) @ over + np.abs(x) @ unpaid
-    # An optimum of zero has no size of its own, so the data's `money` gives it one.
-    least = 1e-6 * money + 1e-3 * min(float(np.abs(z) @ np.abs(seen.b)), money)
+    doubt = abs(z @ s) + np.abs(z) @ np.abs(residual) + np.abs(x - origin) @ unpaid
+    # An optimum of zero has no size of its own, but the constants that cancel in it do.
+    # Twelve of their digits are sought, and nine will do when every try has been made.
+    constants = float(seen.cones.tied(np.abs(z)) @ np.abs(seen.b))
+    sought, enough = doubt / (seen.spent(x) + nil + np.array([1e-6, 1e-3]) * constants)
+    has_cost = seen.c.any() or seen.P.count_nonzero()
     return max(
         largest_share(over, np.maximum(sizes, seen.cones.tied(sizes))),
         largest_share(unpaid, terms + _FLOOR * (seen.c == 0)),
-        doubt / (seen.spent(x) + least)
-        if seen.c.any() or seen.P.count_nonzero()
-        else 0,
+        min(sought, enough + 2 * _AIM) if has_cost else 0,
     )
 
 
@@ -194,6 +204,33 @@ def _fitted(program: _Conic) -> Units:
     ties = [program.cones.ties, sparse.eye_array(width), np.array([[1], [0.5]])]
     units = np.exp2(fit_logs(terms, money + 2, sparse.block_diag(ties, format="csr")))
     return Units(units[:height], units[height:money], float(units[money]))
+
+
+def _around(program: _Conic, units: Units, x: Floats) -> Units:
+    """Return units in which the cost and each row have size 1 at x.
+
+    Each variable gets the largest unit that swamps none of them, so that one which is
+    idle now can still be seen to pay.
+    """
+    A, dims = abs(sparse.coo_array(program.A)), program.dims
+    sizes, curved = program.row_sizes(x), slice(dims.zero + dims.nonneg, None)
+    sizes[curved] = np.maximum(np.abs(program.b - program.A @ x), 1e-7 * sizes)[curved]
+    sizes = np.maximum(sizes, units.rows / _STEP)
+    money = max(program.spent(x), units.money / _STEP)
+    bound = np.bincount(A.row, minlength=len(sizes)) == 1
+    bound[: dims.zero], bound[curved] = False, False
+    reach = np.maximum(np.abs(program.c), 1e-300) / money
+    reach = np.maximum(reach, np.sqrt(np.abs(program.P.diagonal()) / money))
+    rows = program.cones.tied(sizes)
+    np.maximum.at(reach, A.col, A.data / rows[A.row] * ~bound[A.row])
+    columns = np.minimum(1 / reach, np.maximum(units.columns * _STEP, np.abs(x)))
+    return Units(np.where(bound, program.row_sizes(columns), rows), columns, money)
+
+
+def _grown(program: _Conic, units: Units, factors: Floats) -> Units:
+    """Return larger units for some variables, and a unit of money to match."""
+    columns = units.columns * np.maximum(factors, 1)
+    return _levelled(program, columns, max(program.spent(columns), units.money))
 
 
 def _levelled(program: _Conic, columns: Floats, money: float) -> Units:

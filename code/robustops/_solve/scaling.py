@@ -14,6 +14,7 @@ from robustops._inputs import Floats
 from robustops._solve.program import Program, Units
 
 _ORDINARY = 2.0**12  # numbers within this factor of 1 need no scaling
+_LEFT_TO_HIGHS = 2.0**20  # its own scaling of a linear program reaches this far
 _HINT = 0.1  # the weight of a limit or a cost in the fit, against 1 for a coefficient
 
 
@@ -61,7 +62,7 @@ def fit_logs(groups: list[Terms], size: int, ties: Any = None) -> Floats:
 
 def first_units(program: Program) -> Units:
     """Return one unit for all quantities where that is enough, and else `balanced`."""
-    if not ordinary(program.A.data):
+    if not ordinary(program.A.data, _LEFT_TO_HIGHS):
         return balanced(program)
     rows, columns = program.A.shape
     free = program.low < program.high
@@ -131,10 +132,10 @@ def for_integers(
     return power_of_two(medians), column_units
 
 
-def ordinary(values: Floats) -> bool:
-    """Say whether all values but zeros are near enough to 1."""
+def ordinary(values: Floats, factor: float = _ORDINARY) -> bool:
+    """Say whether all values but zeros are within `factor` of 1."""
     sizes = np.abs(values[values != 0])
-    return 1 / _ORDINARY <= sizes.min(initial=1) and sizes.max(initial=1) <= _ORDINARY
+    return 1 / factor <= sizes.min(initial=1) and sizes.max(initial=1) <= factor
 
 
 def power_of_two(values: Any) -> Floats:

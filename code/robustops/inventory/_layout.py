@@ -219,10 +219,8 @@ def demand_tables(
 
     The first argument sets the horizon.
     """
-    stores = as_chain(system).stores
-    labels, tables = period_tables(
-        None if isinstance(system, Station) else stores, **given
-    )
+    stores = None if isinstance(system, Station) else as_chain(system).stores
+    labels, tables = period_tables(stores, **given)
     return lay_out(system, len(tables[0]), labels), labels, tables
 
 

@@ -61,16 +61,19 @@ def _recursion(
     levels = np.unique(np.r_[start, target, ceiling[ceiling < target.max()]])
     periods = len(target)
     reorder, worth_reaching = np.zeros((2, periods, len(levels)), bool)
-    to_go, every = np.zeros(len(levels)), np.arange(len(levels))
+    to_go = np.zeros(len(levels))
+    huge = c * np.abs(levels).max() > 1e5 * K
     fitting = np.searchsorted(levels, ceiling, side="right")
     for t in reversed(range(periods)):
         excess, n = levels - target[t], fitting[t]
         to_go += np.maximum(h[t] * excess, -p[t] * excess)
-        stay, reach = to_go[:n], to_go[:n] + c[t] * levels[:n]
-        best = worth_reaching[t, :n] = reach == _least_from(reach)
-        # The cost is taken from the order's size, as `reach` rounds if c is huge.
-        stop = _least_from(np.where(best, every[:n], n))
-        move = K[t] + c[t] * (levels[stop] - levels[:n]) + stay[stop]
+        stay, bought = to_go[:n], c[t] * levels[:n]
+        least = _least_from(reach := stay + bought)
+        best = worth_reaching[t, :n] = reach == least
+        move = K[t] + least - bought
+        if huge[t]:  # `bought` has rounded the rest away, so price the order itself
+            stop = _least_from(np.where(best, np.arange(n), n))
+            move = K[t] + c[t] * (levels[stop] - levels[:n]) + stay[stop]
         reorder[t, :n] = move < stay
         np.minimum(stay, move, out=stay)
     at = np.searchsorted(levels, start)

@@ -39,9 +39,9 @@ class Margins:
 
     def profit(self, order: Floats | float, demand: Floats) -> Floats:
         """Return the profit, with numpy's broadcasting."""
-        left_over = self.rise * demand - float(self.overage) * order
-        sold_out = float(self.underage) * order - self.fall * demand
-        return np.where(demand < order, left_over, sold_out) + 0.0
+        sold = np.minimum(order, demand)  # a cost that is not paid rounds nothing away
+        paid = float(self.overage) * (order - sold) + self.fall * (demand - sold)
+        return float(self.margin) * sold - paid + 0.0
 
 
 def checked_margins(

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from robustops import _inputs, _labels
 from robustops._inputs import Floats
 from robustops._results import Result
+from robustops._solve import cleaned
 from robustops.revenue._margins import Margins, checked_margins
 from robustops.trimmed.mean import _kept, trimmed_mean
 
@@ -266,7 +267,11 @@ def _best_order(ranked: Floats, kept: int, margins: Margins) -> Order:
     if covered and rise > 0 and fall > 0:
         # Move up to where a slow day and a busy day swap places among the worst.
         order += fall * (float(ranked[dropped + covered - 1]) - order) / (rise + fall)
-    slope = margins.underage * len(sold_out) - margins.overage * covered
-    total = float(slope) * order
-    total += rise * left_over.sum(dtype=float) - fall * sold_out.sum(dtype=float)
+    sold, wanted = left_over.sum(dtype=float), sold_out.sum(dtype=float)
+    unsold, unmet = cleaned(
+        np.array([covered * order - sold, wanted - len(sold_out) * order]),
+        np.array([sold, wanted]),
+    )
+    total = float(margins.margin) * (sold + len(sold_out) * order)
+    total -= float(margins.overage) * unsold + fall * unmet
     return Order(order, float(total) / kept + 0.0)
