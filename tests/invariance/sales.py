@@ -8,7 +8,7 @@ from invariance.programs import NO_CHOICE, NO_LIMIT
 
 
 def market(rng, change, days, dear=None):
-    """Return the inputs of `allocate`, the labels, and the units of each and of money."""
+    """Return the inputs of `allocate`, the labels, and all their units."""
     demand, prices = rng.gamma(3, 3, (days, 4)), rng.uniform(1, 9, 4)
     usage = rng.uniform(0.5, 2, (2, 4)) * [[1, 1, 1, 0], [0, 1, 1, 1]]
     capacity = usage @ demand.mean(axis=0) * rng.uniform(0.5, 0.9, 2)
