@@ -45,6 +45,18 @@ def test_whole_orders_are_the_best_of_all():
         assert found.value == pytest.approx(best), seed
 
 
+def test_a_whole_order_under_random_yield_is_the_best_of_all():
+    """highspy 1.14 misses some of these optima."""
+    orders = np.arange(13)[:, None]
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        days, good = rng.integers(0, 4, 4), rng.integers(0, 5, 4) / 4
+        p, c = int(rng.integers(7, 16)), int(rng.integers(1, 7))
+        best = (p * np.minimum(good * orders, days) - c * orders).mean(axis=1).max()
+        found = ro.newsvendor_with_yield(days, good, price=p, cost=c, integer=True)
+        assert found.value == pytest.approx(best), seed
+
+
 def test_a_backtest_orders_the_right_rank_of_each_window():
     """`rank_filter` in scipy 1.15.0 and 1.15.1 gets some of these wrong."""
     for window in range(1, 30):

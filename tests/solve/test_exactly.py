@@ -6,7 +6,7 @@ import pytest
 
 import robustops as ro
 from oracles import exact
-from robustops._solve import conic, integer, linear, solve_linear
+from robustops._solve import conic, integer, linear, search, solve_linear
 
 
 def program(rng, kind, binaries):
@@ -98,6 +98,23 @@ def test_a_solver_that_is_always_wrong_gets_a_refusal(monkeypatch):
     with pytest.raises(ro.SolveError, match="not solved") as error:
         solve_linear(*PLAIN)
     assert type(error.value) is ro.SolveError
+
+
+def test_a_false_integer_optimum_is_repaired(monkeypatch):
+    run_highs, lies = search.run_highs, [True]
+
+    def liar(program, *given, **named):  # as highspy 1.14 does on this program
+        run = run_highs(program, *given, **named)
+        if lies and lies.pop():
+            return run._replace(x=program.high, bound=program.c @ program.high)
+        return run
+
+    monkeypatch.setattr(search, "run_highs", liar)
+    bounds = [(0, 4), (0, 4 / 3), (0, 8 / 3)]
+    found = solve_linear(
+        np.array([6, -6, -1.5]), [[-1, 1, 1]], [0], bounds=bounds, integrality=[1, 0, 0]
+    )
+    assert not lies and found.value == pytest.approx(0)
 
 
 def test_a_false_answer_from_clarabel_gets_a_refusal(monkeypatch):

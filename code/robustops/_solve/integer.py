@@ -122,7 +122,7 @@ class _Search:
         if all(run.status == "infeasible" for run in runs):
             return []
         found = [run.x for run in runs if run.x.size]
-        for x in found or [np.ceil(relaxed), np.floor(relaxed)]:
+        for x in [*found, relaxed] if found else [np.ceil(relaxed), np.floor(relaxed)]:
             self._try(x.round())
         # A bound that some checked answer of this node beats is false.
         reached = self.cost if self._holds_best(program) else np.inf

@@ -68,9 +68,10 @@ def arrange(
             f"{records.period_cell(after)}; periods missing: {len(absent):,}. "
             + _GAP_ADVICE
         )
-    lacking = absent.append(frame.index[holes.any(axis=1)])
-    if len(lacking):
-        which = listed([_period(each) for each in lacking[:8]], len(lacking))
+    lacking = [*absent[:8], *frame.index[holes.any(axis=1)][:8]]
+    if lacking:
+        count = len(absent) + int(holes.any(axis=1).sum())
+        which = listed([_period(each) for each in lacking[:8]], count)
         if gaps == "zero":
             note(f"Filled the gaps with zeros in: {which}.")
             if len(absent):
