@@ -45,8 +45,6 @@ sphinx:
     toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year
     nb_merge_streams: true
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
     numfig_format:
       figure: Figure %s
       table: Table %s
@@ -54,4 +52,5 @@ sphinx:
       default_mode: auto # light or dark, as the reader's system is
     html_theme_options:
       navbar_persistent: [] # the sidebar has the search box
+      show_navbar_depth: 0 # the sidebar folds by chapter
       show_toc_level: 1

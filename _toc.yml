@@ -6,6 +6,7 @@ parts:
       - file: chapters/1-introduction/overview
       - file: chapters/1-introduction/two-approaches
       - file: chapters/1-introduction/routes
+      - file: chapters/1-introduction/notes
   - caption: 2. Budgets of uncertainty
     chapters:
       - file: chapters/2-uncertainty-sets/overview
@@ -18,6 +19,7 @@ parts:
       - file: chapters/2-uncertainty-sets/fluid-networks
       - file: chapters/2-uncertainty-sets/choosing-budgets
       - file: chapters/2-uncertainty-sets/no-averaging
+      - file: chapters/2-uncertainty-sets/notes
   - caption: 3. Trimming the data
     chapters:
       - file: chapters/3-data-driven/overview
@@ -33,6 +35,7 @@ parts:
       - file: chapters/3-data-driven/many-periods
       - file: chapters/3-data-driven/trimming-factor
       - file: chapters/3-data-driven/validation
+      - file: chapters/3-data-driven/notes
   - caption: 4. The two approaches compared
     chapters:
       - file: chapters/4-comparison/overview
@@ -41,6 +44,7 @@ parts:
       - file: chapters/4-comparison/fitted-sets
       - file: chapters/4-comparison/knapsack
       - file: chapters/4-comparison/which-approach
+      - file: chapters/4-comparison/notes
   - caption: 5. Supply chains
     chapters:
       - file: chapters/5-supply-chains/overview
@@ -54,6 +58,7 @@ parts:
       - file: chapters/5-supply-chains/station-experiments
       - file: chapters/5-supply-chains/which-policy
       - file: chapters/5-supply-chains/network-experiments
+      - file: chapters/5-supply-chains/notes
   - caption: 6. Revenue management
     chapters:
       - file: chapters/6-revenue-management/overview
@@ -73,9 +78,11 @@ parts:
       - file: chapters/6-revenue-management/hub-trimming
       - file: chapters/6-revenue-management/hub-capacity
       - file: chapters/6-revenue-management/large-networks
+      - file: chapters/6-revenue-management/notes
   - caption: 7. Conclusions
     chapters:
       - file: chapters/7-conclusions/overview
+      - file: chapters/7-conclusions/notes
   - caption: 8. Case studies
     chapters:
       - file: chapters/8-case-studies/overview
@@ -85,12 +92,23 @@ parts:
       - file: chapters/8-case-studies/affine-rules
       - file: chapters/8-case-studies/wasserstein
       - file: chapters/8-case-studies/your-own-data
+      - file: chapters/8-case-studies/notes
   - caption: Appendix
     chapters:
       - file: chapters/appendix/assignments
       - file: chapters/appendix/results
       - file: chapters/appendix/numbers
       - file: chapters/appendix/notation
+      - file: chapters/appendix/glossary
+      - file: chapters/appendix/install
       - file: chapters/appendix/api
+        sections:
+          - file: chapters/appendix/api/budget
+          - file: chapters/appendix/api/trimmed
+          - file: chapters/appendix/api/inventory
+          - file: chapters/appendix/api/revenue
+          - file: chapters/appendix/api/data
+          - file: chapters/appendix/api/book
       - file: chapters/appendix/benchmarks
       - file: chapters/appendix/bibliography
+      - file: chapters/appendix/subjects

@@ -1,5 +1,6 @@
 """The book's Sphinx extension: runs the pages, numbers them and writes the appendix."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -7,26 +8,33 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from bookext import (
+    anchors,
+    api,
     coursework,
     execution,
     findings,
+    folds,
     launch,
     ledger,
     notebooks,
     numbering,
     punctuation,
     records,
+    subjects,
     tabs,
 )
+
+_UNUSED = re.compile("thebe|toggle(button|Hint|Open)", re.IGNORECASE)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register each part of the extension."""
     content = (coursework, execution, findings, launch, ledger, notebooks, records)
-    for part in (*content, numbering, punctuation, tabs):
+    layout = (folds, numbering, punctuation, tabs)
+    for part in (*content, *layout, anchors, api, subjects):
         part.setup(app)
     app.connect("config-inited", _add_style)
-    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _drop_scripts, priority=900)
     app.connect("autodoc-skip-member", _is_tuple_field)
     return {"parallel_read_safe": False}
 
@@ -36,15 +44,15 @@ def _add_style(app: Sphinx, config: Config) -> None:
     app.add_css_file("book.css", priority=900)
 
 
-def _drop_thebe(
+def _drop_scripts(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
-    """Remove the scripts of thebe, which is unused and throws a console error."""
+    """Remove thebe and togglebutton, which are unused and throw console errors."""
     for key in ("script_files", "css_files"):
         context[key][:] = [
             asset
             for asset in context[key]
-            if "thebe" not in f"{asset.filename}{asset.attributes}".lower()
+            if not _UNUSED.search(f"{asset.filename}{asset.attributes}")
         ]
 
 

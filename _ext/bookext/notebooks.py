@@ -14,6 +14,7 @@ from sphinx.application import Sphinx
 
 from bookext import pages
 from bookext.execution import runs_folder
+from bookext.numbering import numbered
 from bookext.plain_markdown import plain
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -56,13 +57,9 @@ class _Names(ChainMap[str, str]):
 def _labels(app: Sphinx) -> dict[str, str]:
     sections = app.env.domaindata["std"]["labels"]
     names = {label: str(title) for label, (_, _, title) in sections.items()}
-    for kinds in app.env.toc_fignumbers.values():
-        for kind, numbers in kinds.items():
-            for label, (number,) in numbers.items():
-                if kind == "displaymath":
-                    names[label.removeprefix("equation-")] = f"({number})"
-                else:
-                    names[label] = f"{kind.title()} {number}"
+    for docname in app.env.found_docs:
+        for anchor, name in numbered(app.env, docname).items():
+            names[anchor.removeprefix("equation-")] = name
     return names
 
 
@@ -108,8 +105,8 @@ def _notebook(app: Sphinx, source: Path, names: Mapping[str, str]) -> NotebookNo
             tags = cell.metadata.get("tags", [])
             add(new_code_cell(cell.source), in_solution or "hide-input" in tags)
             if figure := cell.metadata.get("mystnb", {}).get("figure"):
-                add(
-                    prose(f"**{names[figure['name']]}.** {figure['caption']}"),
-                    in_solution,
-                )
+                label, caption = figure["name"], figure["caption"]
+                if not label.startswith("pic-"):
+                    caption = f"**{names[label]}.** {caption}"
+                add(prose(caption), in_solution)
     return new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})

@@ -1,7 +1,8 @@
 """Labels such as `thm-6-2-3`, `fig-6-9` and `eq-6-5` give the thesis's numbers.
 
 Whatever the thesis does not number gets its chapter and a letter (Figure 6-A), so that
-it cannot be mistaken for the thesis's. Exercises count up through each chapter.
+it cannot be mistaken for the thesis's. Exercises count up through each chapter. A
+sketch, labelled `pic-...`, has a caption and no number.
 """
 
 import re
@@ -34,13 +35,25 @@ def reading_order(env: BuildEnvironment) -> list[str]:
     return list(env.collect_relations())
 
 
+def numbered(env: BuildEnvironment, docname: str) -> dict[str, str]:
+    """Return what each numbered anchor of a page shows as, such as "Figure 6-9"."""
+    return {
+        anchor: f"({number})" if kind == "displaymath" else f"{kind.title()} {number}"
+        for kind, numbers in env.toc_fignumbers.get(docname, {}).items()
+        for anchor, (number,) in numbers.items()
+    }
+
+
 def _renumber(app: Sphinx, env: BuildEnvironment) -> list[str]:
     counts: Counter[tuple[str, str]] = Counter()
     for docname in reading_order(env):
         folder = re.search(r"/(\d+)-", docname)
         chapter = folder[1] if folder else "A"
         for kind, numbers in env.toc_fignumbers.get(docname, {}).items():
-            for label in numbers:
+            for label in list(numbers):
+                if label.startswith("pic-"):
+                    del numbers[label]
+                    continue
                 parts = thesis_number(label)
                 if not parts:
                     counts[chapter, kind] += 1

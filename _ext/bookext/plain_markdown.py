@@ -31,6 +31,8 @@ def plain(text: str, names: Mapping[str, str]) -> str:
         kind, target = found.groups()
         if titled := re.fullmatch(r"(.+?) *<.+>", target):
             return titled[1]
+        if kind == "term":
+            return target
         shown = "; ".join(names[key.strip()] for key in target.split(","))
         if kind == "cite:p":
             return f"({shown.replace(' (', ', ').replace(')', '')})"
@@ -41,6 +43,8 @@ def plain(text: str, names: Mapping[str, str]) -> str:
         body = _DIRECTIVE.sub(directive, found["body"]).strip()
         if name == "solution-start":
             return f"**Solution to {names[title]}**"
+        if name == "index":
+            return ""
         if name.endswith("-end") or name in ("tab-set", "grid"):
             return body
         if label := re.search(r":(?:label|name): (\S+)", found["options"]):

@@ -1,0 +1,68 @@
+"""The subject index, and the entries that let a search find a result by its number."""
+
+from collections import defaultdict
+from itertools import groupby
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+from sphinx.util.nodes import make_refnode
+
+from bookext.numbering import numbered, reading_order
+
+_Place = tuple[str, str, bool]  # a page, an anchor, and whether it explains the term
+
+
+def setup(app: Sphinx) -> None:
+    """Add the directive, and fill it in once every page has been read."""
+    app.add_directive("subject-index", _SubjectIndex)
+    app.connect("doctree-resolved", _fill)
+    app.connect("doctree-resolved", _index_numbers)
+
+
+class _SubjectIndex(SphinxDirective):
+    """List the terms of the lessons' `index` directives, with the pages' titles."""
+
+    def run(self) -> list[nodes.Node]:
+        return [nodes.container(classes=["book-index"])]
+
+
+def _fill(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    for box in doctree.findall(nodes.container):
+        if "book-index" in box["classes"]:
+            places = _places(app)
+            terms = sorted(places, key=str.casefold)
+            for letter, run in groupby(terms, lambda term: term[0].upper()):
+                box += nodes.rubric("", letter)
+                box += [_entry(app, docname, term, places[term]) for term in run]
+
+
+def _places(app: Sphinx) -> dict[str, list[_Place]]:
+    places = defaultdict(list)
+    entries = app.env.domaindata["index"]["entries"]
+    for page in reading_order(app.env):
+        if not page.startswith("chapters/appendix/"):
+            for _, term, anchor, main, _ in entries.get(page, []):
+                places[term].append((page, anchor, bool(main)))
+    return places
+
+
+def _entry(app: Sphinx, here: str, term: str, places: list[_Place]) -> nodes.paragraph:
+    line = nodes.paragraph("", "", nodes.inline("", term, classes=["book-term"]))
+    seen = set()
+    for page, anchor, main in sorted(places, key=lambda place: not place[2]):
+        if page not in seen:
+            title = app.env.titles[page].astext()
+            text = nodes.strong("", title) if main else nodes.Text(title)
+            line += nodes.Text(" · " if seen else " ")
+            line += make_refnode(app.builder, here, page, anchor, text)
+            seen.add(page)
+    return line
+
+
+def _index_numbers(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Make "Theorem 5.2.3" an index entry. Plain search ignores numbers."""
+    names = numbered(app.env, docname)
+    entries = [("single", name, anchor, "main", None) for anchor, name in names.items()]
+    doctree += addnodes.index(entries=entries)
