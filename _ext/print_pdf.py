@@ -1,7 +1,9 @@
 """Join the built pages into one document and print it to _build/book.pdf."""
 
 import io
+import json
 import posixpath
+from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -16,14 +18,12 @@ from system_chromium import launch_chromium
 
 ROOT = Path(__file__).resolve().parents[1]
 HTML = ROOT / "_build/html"
-# Folded plot code, and what only makes sense on a screen.
-_LEFT_OUT = (
-    "details.hide, .headerlink, .book-slider :is(input, img[hidden]), .toctree-wrapper"
-)
+# Folded code, and what only makes sense on a screen.
+_LEFT_OUT = ".book-code, .book-links, .headerlink, .toctree-wrapper"
 
 
 def main() -> None:
-    """Print twice: the first time tells on which sheet each page starts."""
+    """Print twice: the first time tells on which sheet each anchor falls."""
     joined = HTML.with_name("book.html")
     joined.write_text(_document(), encoding="utf-8")
     with sync_playwright() as playwright:
@@ -43,8 +43,10 @@ def main() -> None:
             for name, target in draft.named_destinations.items()
         }
         page.evaluate(
-            """sheets => document.querySelectorAll('#contents a').forEach(link => {
-                link.lastChild.textContent = sheets[link.hash.slice(1)] + 1;
+            """sheets => document.querySelectorAll('a .sheet').forEach(number => {
+                const sheet = sheets[number.closest('a').hash.slice(1)];
+                if (sheet === undefined) throw Error(number.closest('a').hash);
+                number.textContent = sheet + 1;
             })""",
             sheets,
         )
@@ -63,24 +65,52 @@ def _document() -> str:
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
     front = _article(toc["root"])
     title = escape(front.h1.text)
-    contents, articles = [], []
+    contents, articles, heads = [], [], []
     for part in toc["parts"]:
         contents.append(f"<p>{escape(part['caption'])}</p>")
-        for entry in part["chapters"]:
-            article = _article(entry["file"])
-            link = f"<span>{escape(article.h1.text)}</span><span>0</span>"
+        for name in _files(part["chapters"]):
+            article = _article(name)
+            link = f'<span>{escape(article.h1.text)}</span><span class="sheet">0</span>'
             contents.append(f'<a href="#{article["id"]}">{link}</a>')
+            article["style"] = f"page: {article['id']}"
+            heads.append(_running_heads(article["id"], part["caption"], article.h1.text))
             articles.append(str(article))
-    style = Path(__file__).with_name("print.css").as_uri()
+    here = Path(__file__).parent
     return f"""<!doctype html><html lang="en"><meta charset="utf-8">
         <title>{title}</title>
-        <link rel="stylesheet" href="{style}">
+        <link rel="stylesheet" href="{(here / "print.css").as_uri()}">
+        <style>{"".join(heads)}</style>
         <script>MathJax = {{options: {{enableMenu: false, enableAssistiveMml: false,
             ignoreHtmlClass: 'book', processHtmlClass: 'math'}}}}</script>
         <script src="html/_static/mathjax/tex-chtml.js"></script>
-        <body class="book">{front}
+        <body class="book">{(here / "title_page.html").read_text(encoding="utf-8")}
         <article id="contents"><h1>Contents</h1>{"".join(contents)}</article>
-        {"".join(articles)}</body></html>"""
+        {front}{"".join(articles)}</body></html>"""
+
+
+def _files(entries: list[dict[str, Any]]) -> Iterator[str]:
+    for entry in entries:
+        yield entry["file"]
+        yield from _files(entry.get("sections", []))
+
+
+def _running_heads(page: str, *texts: str) -> str:
+    left, right = (json.dumps(text, ensure_ascii=False) for text in texts)
+    boxes = f"@top-left {{ content: {left} }} @top-right {{ content: {right} }}"
+    return f"@page {page} {{ {boxes} }}"
+
+
+def _as_frames(soup: BeautifulSoup, slider: Any) -> None:
+    """Show a slider at both ends, and at its start or else its middle."""
+    frames, label = slider.select("img"), slider.label.span.text
+    start, last = int(slider.input["value"]), len(frames) - 1
+    slider.clear()
+    for at in sorted({0, start if 0 < start < last else last // 2, last}):
+        del frames[at]["hidden"], frames[at]["style"]
+        text = f"{label}: {frames[at]['data-value']}"
+        figure = soup.new_tag("figure")
+        figure.extend([soup.new_tag("figcaption", string=text), frames[at]])
+        slider.append(figure)
 
 
 def _article(name: str) -> Any:
@@ -93,6 +123,15 @@ def _article(name: str) -> Any:
 
     for tag in article.select(_LEFT_OUT):
         tag.extract()
+    for slider in article.select(".book-slider"):
+        _as_frames(soup, slider)
+    for solution in article.select(".book-solution"):
+        solution["open"] = ""
+    for link in article.select(".book-index a"):
+        number = soup.new_tag("b" if link.strong else "span", string="000")
+        number["class"] = "sheet"
+        link.clear()
+        link.append(number)
     for tag in article.select("[id]"):
         tag["id"] = _anchor(name, tag["id"])
     article["id"] = _anchor(name, "")
