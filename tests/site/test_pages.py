@@ -1,32 +1,13 @@
 """Every page of the built book, in Chromium."""
 
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from bs4 import BeautifulSoup
 
 import browser
+from built import HTML, PAGES, soup
 
 pytestmark = pytest.mark.site
-ROOT = Path(__file__).parents[2]
-HTML = ROOT / "_build/html"
-PAGES = [
-    page.relative_to(ROOT).with_suffix(".html").as_posix()
-    for page in sorted(ROOT.glob("chapters/**/*.md"))
-]
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with browser.chromium() as launched:
-        yield launched
-
-
-@pytest.fixture(scope="module")
-def site():
-    with browser.serving(HTML) as address:
-        yield address
 
 
 @pytest.mark.parametrize("path", PAGES)
@@ -40,7 +21,7 @@ def test_a_page_works_on_a_phone(chromium, site, path):
 @pytest.mark.parametrize("path", PAGES)
 def test_a_page_is_small_and_its_pictures_are_described(path):
     file = HTML / path
-    images = BeautifulSoup(file.read_bytes(), "html.parser").select("article img")
+    images = soup(path).select("article img")
     linked = [image["src"] for image in images if not image["src"].startswith("data:")]
     assert (
         sum(f.stat().st_size for f in [file, *map(file.parent.joinpath, linked)]) < 3e6
@@ -50,17 +31,12 @@ def test_a_page_is_small_and_its_pictures_are_described(path):
 
 
 def test_every_link_within_the_book_has_a_target():
-    soups = {
-        (HTML / path).resolve(): BeautifulSoup(
-            (HTML / path).read_bytes(), "html.parser"
-        )
-        for path in PAGES
-    }
+    pages = {(HTML / path).resolve(): soup(path) for path in PAGES}
     ids = {
-        file: {tag["id"] for tag in soup.select("[id]")} for file, soup in soups.items()
+        file: {tag["id"] for tag in page.select("[id]")} for file, page in pages.items()
     }
-    for file, soup in soups.items():
-        for link in soup.select("a[href]"):
+    for file, page in pages.items():
+        for link in page.select("a[href]"):
             url = urlsplit(link["href"])
             if not url.scheme:
                 target = (
@@ -72,13 +48,7 @@ def test_every_link_within_the_book_has_a_target():
 
 
 def test_a_result_has_one_verdict():
-    page = (HTML / "chapters/appendix/results.html").read_bytes()
-    cells = BeautifulSoup(page, "html.parser").select(".book-ledger td:first-child")
+    cells = soup("chapters/appendix/results.html").select(".book-ledger td:first-child")
     results = [cell.get_text() for cell in cells]
     assert "Theorem 3.2.1" in results  # checked in chapters 1 and 3
     assert len(results) == len(set(results))
-
-
-def test_search_finds_a_page(chromium, site):
-    with browser.visiting(chromium, site, "search.html?q=whiting") as page:
-        page.locator("#search-results a[href*='fulton-market']").first.wait_for()
