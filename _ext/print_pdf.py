@@ -73,7 +73,9 @@ def _document() -> str:
             link = f'<span>{escape(article.h1.text)}</span><span class="sheet">0</span>'
             contents.append(f'<a href="#{article["id"]}">{link}</a>')
             article["style"] = f"page: {article['id']}"
-            heads.append(_running_heads(article["id"], part["caption"], article.h1.text))
+            heads.append(
+                _running_heads(article["id"], part["caption"], article.h1.text)
+            )
             articles.append(str(article))
     here = Path(__file__).parent
     return f"""<!doctype html><html lang="en"><meta charset="utf-8">
