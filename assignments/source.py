@@ -4,6 +4,7 @@ The book's build uses this in Binder, which has no nbgrader, so it must not impo
 """
 
 import ast
+import copy
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from nbformat import NotebookNode
 
 HERE = Path(__file__).resolve().parent
 SOURCES = HERE / "sources"
-NOTEBOOK_FORMAT = 1
+NOTEBOOK_FORMAT = 1  # of a source or a submission that names none
 REGION = re.compile(
     r"^(?P<indent> *)### BEGIN (?P<kind>SOLUTION|HIDDEN TESTS) *\n"
     r"(?P<body>(?:(?! *### (?:BEGIN|END) ).*\n)*) *### END (?P=kind) *(?:\n|\Z)",
@@ -34,6 +35,17 @@ class Assignment:
 
     name: str
     notebook: NotebookNode
+    earlier: tuple["Assignment", ...] = ()  # as handed out before, from format 1 on
+
+    @property
+    def format(self) -> int:
+        """Which edition of the questions this is, counting from 1."""
+        return self.notebook.metadata.robustops.format
+
+    @property
+    def editions(self) -> tuple["Assignment", ...]:
+        """The assignment in every format, oldest first."""
+        return (*self.earlier, self)
 
     @property
     def title(self) -> str:
@@ -88,24 +100,43 @@ def names() -> list[str]:
 
 
 def load(name: str, folder: Path = SOURCES) -> Assignment:
-    """Read a source, complete its metadata, and refuse one that could leak."""
-    path = folder / f"{name}.md"
+    """Read a source, complete its metadata, and refuse one that could leak.
+
+    `format-N/NAME.md` holds the cells that format N had and format N + 1 changed.
+    """
+    notebook = _read(folder / f"{name}.md")
+    changes: list[Path] = []
+    while (path := folder / f"format-{len(changes) + 1}" / f"{name}.md").exists():
+        changes.append(path)
+    notebook.metadata = NotebookNode(
+        kernelspec=notebook.metadata.kernelspec,
+        robustops=NotebookNode(assignment=name, format=len(changes) + 1),
+    )
+    notebook.nbformat_minor = 5
+    earlier: list[Assignment] = []
+    for path in reversed(changes):
+        old = copy.deepcopy(earlier[0].notebook if earlier else notebook)
+        old.metadata.robustops.format -= 1
+        replaced = {cell.id: cell for cell in _read(path).cells}
+        old.cells = [replaced.pop(cell.id, cell) for cell in old.cells]
+        if replaced:
+            raise CourseworkError(f"{path}: {name}.md has no cell {min(replaced)}")
+        earlier.insert(0, Assignment(name, old))
+    return Assignment(name, notebook, tuple(earlier))
+
+
+def _read(path: Path) -> NotebookNode:
     try:
         notebook = jupytext.read(path, fmt="md:myst")
     except MystMetadataParsingError as error:
         raise CourseworkError(f"{path.name}: {error}") from None
-    notebook.metadata = NotebookNode(
-        kernelspec=notebook.metadata.kernelspec,
-        robustops=NotebookNode(assignment=name, format=NOTEBOOK_FORMAT),
-    )
-    notebook.nbformat_minor = 5
     seen = set()
     for at, cell in enumerate(notebook.cells):
         _complete(cell, f"text-{at}")
         if fault := "its id is used twice" if cell.id in seen else _fault(cell):
             raise CourseworkError(f"{path.name}, cell {cell.id}: {fault}")
         seen.add(cell.id)
-    return Assignment(name, notebook)
+    return notebook
 
 
 def _complete(cell: NotebookNode, default_id: str) -> None:

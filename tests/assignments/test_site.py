@@ -10,7 +10,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from assignments.kernel import ROOT
-from assignments.source import names
+from assignments.source import SOURCES, names
 from coursework import leaks
 
 PAGE = "chapters/appendix/assignments"
@@ -54,7 +54,7 @@ def test_the_built_book():
 def test_a_plain_build_without_nbgrader_links_to_downloads_and_binder(tmp_path):
     for folder in ("_ext", "assignments"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    sources = "".join(p.read_text("utf-8") for p in ROOT.glob("assignments/sources/*"))
+    sources = "".join(p.read_text("utf-8") for p in SOURCES.glob("*.md"))
     reading = sorted(set(re.findall(r"\.\./\.\./(chapters/\S+)\.md", sources)))
     config = (ROOT / "_config.yml").read_text("utf-8")
     files = {f"{page}.md": "# A page" for page in reading} | {
