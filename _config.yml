@@ -2,7 +2,7 @@ title: Robust Optimization for Supply Chains and Revenue Management
 author: the robustops authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "_ext", "assignments", "binder", "code", "docs", "grades", "submissions", "tests"]
+exclude_patterns: [".*", "_ext", "assignments", "binder", "code", "docs", "grades", "slides", "submissions", "tests"]
 
 # _ext/bookext runs the pages, in parallel, before Sphinx reads them.
 execute:
@@ -13,12 +13,13 @@ bibtex_bibfiles: [chapters/references.bib]
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
-# Binder buttons point here. Left empty, it is the git remote if that is on GitHub.
+# Binder and Colab buttons point here. Left empty, it is the git remote if that is on GitHub.
 repository:
   url: ""
   branch: main
 
 html:
+  baseurl: "" # the published site, from which notebooks install the package
   extra_footer: >-
     An independent companion to Aurélie Thiele's 2004 MIT thesis.
     Text under CC BY 4.0, code under the MIT licence.

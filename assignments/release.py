@@ -2,14 +2,17 @@
 
 import copy
 import re
+from functools import cache
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
+import addresses
 from assignments.source import (
     HERE,
     REGION,
+    ROOT,
     Assignment,
     CourseworkError,
     is_grade,
@@ -17,6 +20,7 @@ from assignments.source import (
     load,
     names,
 )
+from setup_cell import setup_cell
 
 TEXT_STUB = "YOUR ANSWER HERE"
 _CODE_STUB = ("# YOUR CODE HERE", "raise NotImplementedError()")
@@ -26,20 +30,23 @@ _PAGE_LINK = re.compile(r"\]\(\.\./\.\./(chapters/[\w/-]+)\.md\)")
 def student_notebook(assignment: Assignment) -> NotebookNode:
     """Return the assignment as nbgrader would release it: no solution or hidden test.
 
-    Links lead to the pages' notebooks, which keep the book's equation numbers.
+    Links lead to the site, or else to the pages' notebooks beside it in `_build`.
     """
+    where = _addresses()
+    page = rf"]({where.site}\1.html)" if where.site else r"](../notebooks/\1.ipynb)"
     notebook = copy.deepcopy(assignment.notebook)
     for cell in notebook.cells:
         if is_solution(cell) and "### BEGIN SOLUTION" not in cell.source:
             is_code = cell.cell_type == "code"
             cell.source = "\n".join(_CODE_STUB) if is_code else TEXT_STUB
         cell.source = REGION.sub(_stub, cell.source).removesuffix("\n")
-        cell.source = _PAGE_LINK.sub(r"](../notebooks/\1.ipynb)", cell.source)
+        cell.source = _PAGE_LINK.sub(page, cell.source)
         locked = is_grade(cell) or cell.metadata.nbgrader.locked
         if locked or is_solution(cell):
             cell.metadata.deletable = False
         if locked and not is_solution(cell):
             cell.metadata.editable = False
+    notebook.cells.insert(1, setup_cell(notebook.cells, where))
     return notebook
 
 
@@ -64,6 +71,14 @@ def write_solutions(folder: Path) -> dict[str, NotebookNode]:
     for name, notebook in notebooks.items():
         _write(notebook, folder / "source" / name / f"{name}.ipynb")
     return notebooks
+
+
+@cache
+def _addresses() -> addresses.Addresses:
+    try:
+        return addresses.read(ROOT)
+    except addresses.AddressError as error:
+        raise CourseworkError(f"_config.yml: {error}") from None
 
 
 def _stub(region: re.Match[str]) -> str:

@@ -14,6 +14,7 @@ from jupytext.myst import MystMetadataParsingError
 from nbformat import NotebookNode
 
 HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
 SOURCES = HERE / "sources"
 NOTEBOOK_FORMAT = 1  # of a source or a submission that names none
 REGION = re.compile(

@@ -20,10 +20,32 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: bash .ci/run
-      - run: cp _build/book.pdf _build/html/
+      - run: cp -R _build/book.pdf _build/slides _build/html/
+      - uses: actions/upload-artifact@v4
+        with:
+          name: notebooks
+          path: |
+            _build/notebooks
+            _build/assignments
+            _build/html/package
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+
+  notebooks:
+    if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'
+    needs: build
+    runs-on: ubuntu-latest
+    concurrency: notebooks
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: notebooks
+          path: _build
+      - run: bash .ci/push-notebooks
 
   publish:
     if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'

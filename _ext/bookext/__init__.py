@@ -22,6 +22,7 @@ from bookext import (
     records,
     subjects,
     tabs,
+    wheel,
 )
 
 _UNUSED = re.compile("thebe|toggle(button|Hint|Open)", re.IGNORECASE)
@@ -31,7 +32,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register each part of the extension."""
     content = (coursework, execution, findings, launch, ledger, notebooks, records)
     layout = (folds, numbering, punctuation, tabs)
-    for part in (*content, *layout, anchors, api, subjects):
+    for part in (*content, *layout, anchors, api, subjects, wheel):
         part.setup(app)
     app.connect("config-inited", _add_style)
     app.connect("html-page-context", _drop_scripts, priority=900)

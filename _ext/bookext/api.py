@@ -13,7 +13,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode
 
-from bookext.notebooks import has_notebook
+from bookext.launch import has_notebook
 from bookext.numbering import reading_order
 
 

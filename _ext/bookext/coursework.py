@@ -10,9 +10,9 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import SphinxDirective
 
-from bookext.launch import binder_url
+from bookext.launch import published
 
-_READING = re.compile(r"\]\(\.\./notebooks/([\w/-]+)\.ipynb\)")
+_READING = re.compile(r"\]\([^)]*?/(chapters/[\w/-]+)\.(?:ipynb|html)\)")
 
 
 def setup(app: Sphinx) -> None:
@@ -47,7 +47,9 @@ class _Assignments(SphinxDirective):
         title = opening.partition("\n")[0].lstrip("# ")
         reading = "; ".join(f"{{doc}}`/{page}`" for page in _READING.findall(opening))
         links = [f"{{download}}`{file} </{folder}/{file}>`"]
-        if url := binder_url(self.config, f"_build/assignments/{file}"):
-            links.append(f"[Open in Binder]({url})")
+        where, path = published(self.env.app), f"assignments/{file}"
+        if where.repository:
+            links.append(f"[Open in Colab]({where.colab(path)})")
+            links.append(f"[Open in Binder]({where.binder(path)})")
         lines = [" · ".join(links), *([f"Read first: {reading}"] if reading else [])]
         return "\n: ".join([title, *lines])

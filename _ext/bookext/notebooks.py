@@ -1,4 +1,4 @@
-"""Each page as a plain notebook, for download and for Binder: _build/notebooks."""
+"""Each page as a plain notebook, for download, Binder and Colab: _build/notebooks."""
 
 import re
 import shutil
@@ -14,8 +14,10 @@ from sphinx.application import Sphinx
 
 from bookext import pages
 from bookext.execution import runs_folder
+from bookext.launch import has_notebook, published
 from bookext.numbering import numbered
 from bookext.plain_markdown import plain
+from setup_cell import setup_cell
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _SOLUTION_EDGE = re.compile(
@@ -27,11 +29,6 @@ _PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w./-]+)\.md(?:#[\w-]*)?\)")
 def setup(app: Sphinx) -> None:
     """Write the notebooks once every number is known."""
     app.connect("build-finished", _write_notebooks)
-
-
-def has_notebook(app: Sphinx, docname: str) -> bool:
-    """Return whether a page has code, and so a notebook."""
-    return bool(app.env.metadata.get(docname, {}).get("kernelspec"))
 
 
 def _write_notebooks(app: Sphinx, error: Exception | None) -> None:
@@ -109,4 +106,8 @@ def _notebook(app: Sphinx, source: Path, names: Mapping[str, str]) -> NotebookNo
                 if not label.startswith("pic-"):
                     caption = f"**{names[label]}.** {caption}"
                 add(prose(caption), in_solution)
+    first = [cell.cell_type for cell in cells].index("code")
+    cells.insert(first, setup_cell(cells, published(app)))
+    for at, cell in enumerate(cells):  # so that an unchanged page gives the same file
+        cell.id = f"cell-{at}"
     return new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})
