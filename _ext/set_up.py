@@ -37,4 +37,6 @@ def _set_up(wheel: str, folder: str, needs: dict[str, str]) -> None:
         for name in loaded
     ):
         raise ImportError("Installed. Now restart the kernel, and run this cell again.")
-    print("Done." + " If a slider is blank, reload the page." * ("ipywidgets" in wanted))
+    print(
+        "Done." + " If a slider is blank, reload the page." * ("ipywidgets" in wanted)
+    )

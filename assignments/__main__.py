@@ -6,11 +6,13 @@ from pathlib import Path
 
 from joblib import cpu_count
 
+from assignments import sheets
+from assignments.grade import Grade
+from assignments.gradebook import read_gradebook, write_import
 from assignments.grading import grade_folder
-from assignments.kernel import ROOT, Limits
+from assignments.kernel import Limits
 from assignments.release import release, write_solutions
-from assignments.reports import Grade
-from assignments.source import CourseworkError, load, names
+from assignments.source import ROOT, CourseworkError, load, names
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -28,25 +30,47 @@ def main(arguments: list[str] | None = None) -> None:
 
 def _grade(options: argparse.Namespace) -> None:
     out = options.out or ROOT / "grades" / options.assignment
+    assignment = load(options.assignment)
+    if options.column and not options.gradebook:
+        raise CourseworkError("--column needs --gradebook")
+    book = options.gradebook and read_gradebook(
+        options.gradebook, assignment, options.column
+    )
     grades = grade_folder(
-        load(options.assignment),
+        assignment,
         options.submissions,
         out,
         limits=Limits(options.timeout, options.memory),
         jobs=options.jobs,
         seed=options.seed,
         report=_show,
+        only=options.only,
+        passed_over=lambda name: _say(f"Passed over: {name}"),
     )
-    print(f"Wrote {out / 'grades.csv'} and feedback for {len(grades)} students.")
+    _say(f"Wrote {out / 'grades.csv'} and feedback for {len(grades)} students.")
     if waiting := sum(grade.unmarked for grade in grades):
-        print(
-            f"Written answers to mark: {waiting}. Read {out / 'marking.html'}, "
-            f"fill in {out / 'marks.csv'} and run this command again."
+        _say(
+            f"Answers to mark: {waiting}. Read {out / 'marking.html'}, fill in "
+            "marks.csv and overrides.csv beside it, and run this command again."
         )
+    if book:
+        rows = sheets.read(out / "grades.csv", ["student"]).rows
+        problems = write_import(book, rows, out / "import.csv")
+        listed = [{"problem": line} for line in problems]
+        sheets.write(out / "not-imported.csv", listed, ["problem"])
+        scale = f", scaled to {book.most} points" if book.most else ""
+        column = book.table[0][book.column]
+        _say(f"Wrote {out / 'import.csv'}, with totals in {column!r}{scale}.")
+        for line in problems:
+            _say(line)
 
 
 def _show(grade: Grade) -> None:
-    line = f"{grade.total:5g}  {grade.student}  {' '.join(grade.result.notes)}"
+    notes = grade.notes + grade.result.submission.flags
+    _say(f"{grade.total:5g}  {grade.student}  {' '.join(notes)}")
+
+
+def _say(line: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     line = "".join(filter(str.isprintable, line)).rstrip()
     print(line.encode(encoding, errors="replace").decode(encoding), flush=True)
@@ -71,10 +95,23 @@ def _parser() -> argparse.ArgumentParser:
             default=ROOT / "_build" / folder,
             help=f"where to write (_build/{folder})",
         )
-    grade = commands.add_parser("grade", help="grade a folder of submissions")
+    grade = commands.add_parser("grade", help="grade a class")
     grade.add_argument("assignment", choices=names())
-    grade.add_argument("submissions", type=Path, help="a file or folder per student")
+    grade.add_argument(
+        "submissions", type=Path, help="a course site's zip, or a folder"
+    )
     grade.add_argument("--out", type=Path, help="where to write (grades/ASSIGNMENT)")
+    grade.add_argument(
+        "--only",
+        action="append",
+        default=[],
+        metavar="STUDENT",
+        help="regrade just one",
+    )
+    grade.add_argument(
+        "--gradebook", type=Path, help="the site's CSV export, to fill in"
+    )
+    grade.add_argument("--column", default="", help="the assignment's column in that")
     for name, default, purpose in [
         ("--timeout", Limits.seconds, "seconds per cell (%(default)s)"),
         ("--memory", Limits.megabytes, "megabytes per submission (%(default)s)"),

@@ -4,6 +4,11 @@ import zlib
 from typing import Any
 
 import numpy as np
+from IPython.core.getipython import get_ipython
+
+from assignments import forgiving
+
+_HIDDEN = "### BEGIN HIDDEN TESTS"
 
 
 def drop_inferred_bounds() -> None:
@@ -28,6 +33,7 @@ class Checker:
         self, setup: list[str], answers: list[str], student_id: str, seed: int
     ) -> None:
         self._answers, self._seed = answers, seed
+        self.facts: dict[str, bool] = {}  # of the last check, if it failed
         self._given: dict[str, Any] = {"__name__": "checks", "STUDENT_ID": student_id}
         for code in setup:
             exec(code, self._given)
@@ -40,12 +46,37 @@ class Checker:
         scope["rng"] = np.random.default_rng([self._seed, zlib.crc32(name.encode())])
         call = scope["last_call"]
         call.clear()
+        shown, _, hidden = code.partition(_HIDDEN)
+        self.facts = {"in_self_check": True}
         try:
-            exec(code, scope)
+            exec(shown, scope)
+            self.facts = {}
+            exec(hidden, scope)
         except Exception as error:
+            self.facts["needs_home"] = forgiving.needs_home(error)
             is_advice = isinstance(error, AssertionError)
             kind = "" if is_advice else f"{type(error).__name__}: "
             raise AssertionError(f"{kind}{error}{_described(call)}") from None
+
+
+_checker: Checker
+
+
+def prepare(*arguments: Any) -> None:
+    """Make this kernel ready for a submission. The arguments are `Checker`'s."""
+    global _checker
+    drop_inferred_bounds()
+    _checker = Checker(*arguments)
+    shell: Any = get_ipython()
+    shell.ast_transformers.append(forgiving.Guarding())
+
+
+def run(name: str, code: str, student: dict[str, Any]) -> None:
+    """Run a check in a prepared kernel, and tell the grader how it failed."""
+    try:
+        _checker.run(name, code, student)
+    finally:
+        forgiving.tell(**_checker.facts)
 
 
 def _described(call: list[Any]) -> str:

@@ -16,7 +16,9 @@ from jupyter_client.blocking import BlockingKernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 
-ROOT = Path(__file__).resolve().parents[1]
+from assignments.forgiving import FACTS
+from assignments.source import HERE, ROOT
+
 _MOST_TEXT, _MOST_IMAGES = 4000, 4  # kept per cell
 
 
@@ -37,6 +39,7 @@ class Outcome:
     error: str | None = None
     stopped: bool = False  # by a limit, or by the end of the kernel
     fatal: bool = False  # the kernel cannot be used again
+    facts: dict[str, Any] = field(default_factory=dict)  # see `forgiving.tell`
 
 
 @dataclass(frozen=True)
@@ -104,8 +107,10 @@ def fresh_kernel() -> Iterator[Kernel]:
             manager.transport, manager.ip = "ipc", str(Path(scratch, "kernel"))
         work = Path(scratch, "work")
         work.mkdir()
+        path = [HERE / "stand_ins", ROOT / "code", ROOT]
         settings = {
-            "PYTHONPATH": os.pathsep.join([str(ROOT / "code"), str(ROOT)]),
+            "PYTHONPATH": os.pathsep.join(map(str, path)),
+            **dict.fromkeys(["PIP_NO_INDEX", "UV_OFFLINE", "CONDA_OFFLINE"], "true"),
             "IPYTHONDIR": str(Path(scratch, "ipython")),
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
             "OMP_NUM_THREADS": "1",
@@ -141,7 +146,9 @@ def _error(reply: dict[str, Any]) -> str | None:
 
 def _keep(content: dict[str, Any], outcome: Outcome) -> None:
     data = content.get("data", {})
-    if "image/png" in data:
+    if FACTS in data:
+        outcome.facts = data[FACTS] | outcome.facts  # the first fault is the cause
+    elif "image/png" in data:
         outcome.images = [*outcome.images, str(data["image/png"])][:_MOST_IMAGES]
     elif "text/plain" in data:
         outcome.text += f"{data['text/plain']}\n"

@@ -23,7 +23,7 @@ from assignments.source import (
 from setup_cell import setup_cell
 
 TEXT_STUB = "YOUR ANSWER HERE"
-_CODE_STUB = ("# YOUR CODE HERE", "raise NotImplementedError()")
+CODE_STUB = ("# YOUR CODE HERE", "raise NotImplementedError()")
 _PAGE_LINK = re.compile(r"\]\(\.\./\.\./(chapters/[\w/-]+)\.md\)")
 
 
@@ -38,7 +38,7 @@ def student_notebook(assignment: Assignment) -> NotebookNode:
     for cell in notebook.cells:
         if is_solution(cell) and "### BEGIN SOLUTION" not in cell.source:
             is_code = cell.cell_type == "code"
-            cell.source = "\n".join(_CODE_STUB) if is_code else TEXT_STUB
+            cell.source = "\n".join(CODE_STUB) if is_code else TEXT_STUB
         cell.source = REGION.sub(_stub, cell.source).removesuffix("\n")
         cell.source = _PAGE_LINK.sub(page, cell.source)
         locked = is_grade(cell) or cell.metadata.nbgrader.locked
@@ -82,7 +82,7 @@ def _addresses() -> addresses.Addresses:
 
 
 def _stub(region: re.Match[str]) -> str:
-    lines = _CODE_STUB if region["kind"] == "SOLUTION" else ()
+    lines = CODE_STUB if region["kind"] == "SOLUTION" else ()
     return "".join(f"{region['indent']}{line}\n" for line in lines)
 
 

@@ -1,95 +1,135 @@
 """The grades file, each student's feedback, and the page to mark from."""
 
-from dataclasses import dataclass
+import hashlib
+import re
 from pathlib import Path
 
 import jinja2
-from markdown_it import MarkdownIt
-from markupsafe import Markup
 
-from assignments import sheets
-from assignments.autograde import Result
+from assignments import markup, memos, sheets
+from assignments.grade import Grade
 from assignments.marks import Written
 from assignments.source import HERE, Assignment, points
+from assignments.submissions import Submission
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(HERE / "templates"),
-    autoescape=True,  # all that a student wrote is shown as text
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-)
-_MARKDOWN = MarkdownIt("js-default")  # with tables, and with no raw HTML
-_TEMPLATES.filters["markdown"] = lambda text: Markup(_MARKDOWN.render(text))
-_TEMPLATES.filters["number"] = "{:g}".format
+_NUMERIC = re.compile(r"total|out_of|automatic|unmarked|final|seed|points:.*")
 
 
-@dataclass(frozen=True)
-class Grade:
-    """All that one student earned."""
-
-    result: Result
-    written: list[Written]
-
-    @property
-    def student(self) -> str:
-        """The name of the student's file or folder."""
-        return self.result.submission.student
-
-    @property
-    def automatic(self) -> float:
-        """The points from the checks."""
-        return sum(self.result.earned.values())
-
-    @property
-    def total(self) -> float:
-        """The points so far, in which an answer that awaits its mark counts as 0."""
-        return self.automatic + sum(each.mark or 0 for each in self.written)
-
-    @property
-    def unmarked(self) -> int:
-        """How many written answers await a mark."""
-        return sum(each.mark is None for each in self.written)
+def is_row_of(row: sheets.Row, submission: Submission) -> bool:
+    """Return whether a stored row is this student's, under any name."""
+    name = row.get("student", "")
+    known_as = {submission.student, *submission.earlier_names}
+    return bool({name, name.removeprefix("'")} & known_as)
 
 
-def write_reports(
-    folder: Path, assignment: Assignment, grades: list[Grade], seed: int
+def write_grades(
+    folder: Path,
+    assignment: Assignment,
+    grades: list[Grade],
+    seed: int,
+    stored: list[sheets.Row],
+) -> list[sheets.Row]:
+    """Write `grades.csv`, keeping the `stored` rows of other students."""
+    rows = [_row(grade, assignment, seed) for grade in grades]
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    spelt = {column.casefold(): column for column in columns}
+    for row in stored:
+        if not any(is_row_of(row, grade.result.submission) for grade in grades):
+            rows.append({spelt.get(k, k): _restored(k, v) for k, v in row.items()})
+            columns += [
+                each for each in rows[-1] if each not in [*columns, "format", ""]
+            ]
+    rows.sort(key=lambda row: row.get("student", ""))
+    sheets.write(folder / "grades.csv", rows, columns)
+    return rows
+
+
+def write_pages(
+    folder: Path,
+    assignment: Assignment,
+    grades: list[Grade],
+    submissions: list[Submission],
+    written: dict[str, list[Written]],
+    rows: list[sheets.Row],
 ) -> None:
-    """Write `grades.csv`, `marking.html` and `feedback/` into `folder`."""
-    cells = assignment.notebook.cells
-    shared = {
-        "assignment": assignment,
-        "points": points,
-        "out_of": sum(map(points, assignment.checks + assignment.written)),
-        "prompts": {
-            cell.id: cells[cells.index(cell) - 1].source for cell in assignment.written
-        },
-    }
+    """Write the feedback for `grades`, and `marking.html` for the whole class."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(HERE / "templates"),
+        autoescape=True,  # all that a student wrote is text, or goes through `markup`
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    templates.filters.update(markdown=markup.render, number="{:g}".format, page=_page)
+    templates.globals.update(points=points, prompt=_prompt, memos=memos)
     (folder / "feedback").mkdir(exist_ok=True)
+    present = {_page(each.student).casefold() for each in submissions}
     for grade in grades:
-        page = _TEMPLATES.get_template("feedback.html").render(shared, grade=grade)
-        _save(folder / "feedback" / f"{grade.student}.html", page)
-    page = _TEMPLATES.get_template("marking.html").render(shared, grades=grades)
+        submission = grade.result.submission
+        for name in map(_page, submission.earlier_names):
+            if name.casefold() not in present:
+                (folder / "feedback" / name).unlink(missing_ok=True)
+        edition = submission.edition or assignment
+        page = templates.get_template("feedback.html").render(
+            assignment=edition, grade=grade, out_of=_out_of(edition)
+        )
+        _save(folder / "feedback" / _page(grade.student), page)
+    formats = {each.edition.format for each in submissions if each.edition}
+    page = templates.get_template("marking.html").render(
+        assignment=assignment,
+        editions=[e for e in assignment.editions if e.format in formats]
+        or [assignment],
+        submissions=submissions,
+        written=written,
+        rows=rows,
+    )
     _save(folder / "marking.html", page)
-    rows = [
-        {
-            "student": grade.student,
-            "student_id": grade.result.submission.student_id,
-            "assignment": assignment.name,
-            "total": grade.total,
-            "out_of": shared["out_of"],
-            "automatic": grade.automatic,
-            "unmarked": grade.unmarked,
-            "notes": " ".join(grade.result.notes),
-            **{f"points:{name}": got for name, got in grade.result.earned.items()},
-            **{
-                f"points:{each.question}": "" if each.mark is None else each.mark
-                for each in grade.written
-            },
-            "seed": seed,
-        }
-        for grade in grades
-    ]
-    sheets.write(folder / "grades.csv", rows)
+
+
+def _row(grade: Grade, assignment: Assignment, seed: int) -> sheets.Row:
+    submission = grade.result.submission
+    return {
+        "student": grade.student,
+        "student_id": submission.student_id,
+        "assignment": assignment.name,
+        "total": grade.total,
+        "out_of": _out_of(submission.edition or assignment),
+        "automatic": grade.automatic,
+        "unmarked": grade.unmarked,
+        "notes": " ".join(grade.notes + submission.flags),
+        **{
+            f"points:{q}": "" if got is None else got for q, got in grade.points.items()
+        },
+        "seed": seed,
+        "final": int(grade.is_final),
+        "site": submission.origin.site,
+        "name": submission.origin.name,
+        "site_ids": "/".join(submission.origin.ids),
+        "earlier_names": "/".join(sorted(submission.earlier_names)),
+    }
+
+
+def _restored(column: str, text: str) -> str | float:
+    if _NUMERIC.fullmatch(column) and re.fullmatch(r"\d+([.,]\d+)?", text):
+        return int(text) if text.isdecimal() else float(text.replace(",", "."))
+    return text
+
+
+def _out_of(assignment: Assignment) -> float:
+    return sum(map(points, assignment.checks + assignment.written))
+
+
+def _prompt(assignment: Assignment, question: str) -> str:
+    cells = assignment.notebook.cells
+    return cells[[cell.id for cell in cells].index(question) - 1].source
+
+
+def _page(student: str) -> str:
+    """Return a feedback page's file name. A name from a zip can hold anything."""
+    safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", student)
+    safe = safe.encode()[:200].decode(errors="ignore")
+    if safe != student:
+        safe += f"-{hashlib.sha256(student.encode()).hexdigest()[:8]}"
+    return f"{safe}.html"
 
 
 def _save(path: Path, page: str) -> None:

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,7 +33,7 @@ def read(path: Path, needed: list[str]) -> Sheet:
 
     A row with nothing in the first `needed` column, such as a total, is passed over.
     """
-    text, encoding = _decode(path)
+    text, encoding = decode(path)
     lines = io.StringIO(text, newline="").readlines()
     start, delimiter, columns = _header(path, lines, ["format", *needed])
     reader = csv.reader(
@@ -60,21 +61,36 @@ def read(path: Path, needed: list[str]) -> Sheet:
     return Sheet(columns, rows, delimiter, encoding)
 
 
-def write(path: Path, rows: list[Row]) -> None:
+def write(path: Path, rows: list[Row], columns: list[str] | None = None) -> None:
     """Write a new sheet. The byte-order mark tells Excel that it is UTF-8."""
-    columns = [*rows[0], "format"]
+    columns = [*(columns or rows[0]), "format"]
     header = ",".join(columns) + "\r\n"
-    _replace(path, header.encode("utf-8-sig") + _lines(Sheet(columns, []), rows))
+    replace(path, header.encode("utf-8-sig") + _lines(Sheet(columns, []), rows))
 
 
 def append(path: Path, sheet: Sheet, rows: list[Row]) -> None:
     """Add rows to the sheet that was read from `path`, keeping every byte of it."""
     old = path.read_bytes()
     ending = "" if old.decode(sheet.encoding).endswith(("\n", "\r")) else "\r\n"
-    _replace(path, old + ending.encode(sheet.encoding) + _lines(sheet, rows))
+    replace(path, old + ending.encode(sheet.encoding) + _lines(sheet, rows))
 
 
-def _decode(path: Path) -> tuple[str, str]:
+def number(text: str, most: float, what: str) -> float | None:
+    """Return the points that were typed into a cell, or None for an empty one."""
+    if not text.strip():
+        return None
+    try:
+        points = float(text.replace(",", "."))
+    except ValueError:
+        points = math.nan
+    if not 0 <= points <= most:
+        raise CourseworkError(
+            f"{what} must be a number from 0 to {most:g}, not {text!r}"
+        )
+    return int(points) if points.is_integer() else points
+
+
+def decode(path: Path) -> tuple[str, str]:
     """Return a file's text and encoding. An old code page is refused, not guessed."""
     content = path.read_bytes()
     encoding = _WIDE.get(content[:2], "utf-8")
@@ -113,7 +129,7 @@ def _check_format(stamp: str, where: str) -> None:
         )
 
 
-def _as_text(value: str) -> str:
+def as_text(value: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return _FORMULA.sub("'", value)
 
@@ -124,11 +140,11 @@ def _lines(sheet: Sheet, rows: list[Row]) -> bytes:
     for row in rows:
         stamped = row | {"format": SHEET_FORMAT}
         values = [stamped.get(column, "") for column in sheet.columns]
-        writer.writerow([_as_text(v) if isinstance(v, str) else v for v in values])
+        writer.writerow([as_text(v) if isinstance(v, str) else v for v in values])
     return lines.getvalue().encode(sheet.encoding, errors="replace")
 
 
-def _replace(path: Path, content: bytes) -> None:
+def replace(path: Path, content: bytes) -> None:
     """Write all of `content` or, if interrupted, leave the old file."""
     draft = path.with_name(f".{path.name}.new")
     draft.write_bytes(content)

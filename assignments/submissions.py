@@ -1,25 +1,18 @@
-"""Finding and reading what the students handed in. Nothing here writes to it."""
+"""Finding one submission for each student. Nothing here writes to their files."""
 
-import json
 import re
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
 
+from assignments import reading, sites
+from assignments.archives import File, Unusable, files_in
+from assignments.attachments import Attachment, attachment
+from assignments.reading import NO_ID, Cell, Notebook
 from assignments.release import TEXT_STUB
-from assignments.source import NOTEBOOK_FORMAT, Assignment, CourseworkError
-
-_CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
-_MOST_BYTES = 50_000_000
-ID_LINE = re.compile(r"""^STUDENT_ID *= *["']?([^"'#\n]*).*$""", re.MULTILINE)
-
-
-class Cell(NamedTuple):
-    """A submitted cell. Its `name` is the `grade_id` that it was released with."""
-
-    name: str
-    is_code: bool
-    source: str
+from assignments.source import Assignment, CourseworkError
 
 
 @dataclass
@@ -30,144 +23,252 @@ class Submission:
     student_id: str  # the id that the student's numbers are drawn from
     cells: list[Cell] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    typed_id: str = ""
+    edition: Assignment | None = None
+    origin: sites.Origin = field(default_factory=sites.Origin)
+    attachments: list[Attachment] = field(default_factory=list)
+    earlier_names: set[str] = field(default_factory=set)
+    flags: list[str] = field(default_factory=list)  # for the instructor alone
 
     def text_of(self, name: str, assignment: Assignment) -> str:
-        """Return a written answer, with any text cells added straight after it."""
+        """Return a written answer, with any text cells added straight after it.
+
+        The keys of stored marks rely on this rule.
+        """
+        cells = self.cells_of(name, assignment)
+        texts = [cell.source for cell in cells if cell.name == name or not cell.is_code]
+        parts = [text.replace(TEXT_STUB, "").strip() for text in texts]
+        return "\n\n".join(filter(None, parts))
+
+    def cells_of(self, name: str, assignment: Assignment) -> list[Cell]:
+        """Return the cell of that name, and those added straight after it."""
         released = {cell.id for cell in assignment.notebook.cells}
-        parts, inside = [], False
+        found, inside = [], False
         for cell in self.cells:
             if cell.name in released:
                 inside = cell.name == name
-            if inside and (cell.name == name or not cell.is_code):
-                parts.append(cell.source.replace(TEXT_STUB, "").strip())
-        return "\n\n".join(filter(None, parts))
+            if inside:
+                found.append(cell)
+        return found
 
 
-class _Unusable(Exception):
-    """A file cannot be graded, for the reason given."""
+@dataclass(frozen=True, eq=False)
+class _Item:
+    """A file, as part of the file or folder `entry` that a student handed in."""
+
+    file: File
+    notebook: Notebook | None
+    reason: str = ""  # why it is no notebook
+    entry: str = ""
+    is_loose: bool = False  # the entry is the file itself
+
+    @property
+    def worked_as(self) -> str | None:
+        """The typed id, or None if this is no notebook or has no answer in it."""
+        if self.notebook and self.notebook.is_worked:
+            return self.notebook.typed_id.casefold()
+        return None
 
 
-def collect(folder: Path, assignment: Assignment) -> list[Submission]:
-    """Return a submission for each file and each subfolder of `folder`."""
-    if not folder.is_dir():
-        raise CourseworkError(f"{folder} is not a folder")
-    entries = [path for path in sorted(folder.iterdir()) if _is_work(path.name)]
-    if not entries:
-        raise CourseworkError(f"{folder} holds no submissions")
-    # Notebooks choose first, so that s1.pdf never takes the name from s1.ipynb.
-    entries.sort(key=lambda path: (not path.is_dir(), path.suffix != ".ipynb"))
+def holds_id(name: str, student_id: str) -> bool:
+    """Return whether an id is a word in a name."""
+    word = rf"(?<![^\W_]){re.escape(student_id)}(?![^\W_])"
+    return bool(student_id and re.search(word, name, re.IGNORECASE))
+
+
+def collect(
+    folder: Path,
+    assignment: Assignment,
+    passed_over: Callable[[str], None] = lambda name: None,
+) -> list[Submission]:
+    """Return a submission for each student in a folder or a zip."""
     found: dict[str, Submission] = {}
-    for entry in entries:
-        student = entry.name if entry.is_dir() else entry.stem
-        student = student.encode(errors="replace").decode()
-        repeated = student.casefold() in found
-        name = student
-        while name.casefold() in found:
-            name += " (again)"
-        submission = found[name.casefold()] = Submission(name, student)
-        if repeated:
-            submission.notes.append(f"{student} has more than one submission.")
-        try:
-            _fill(submission, entry, assignment)
-        except _Unusable as reason:
-            submission.notes.append(str(reason))
+    with TemporaryDirectory() as scratch:
+        files = files_in(folder, Path(scratch))
+        register = sites.Register(files)
+        items = list(_entries([_item(file, assignment) for file in files], 0))
+        for own in _by_student(items, assignment.name, passed_over):
+            first = _submission(own, assignment)
+            for person in register.people(first.origin):
+                name = first.student
+                while name.casefold() in found:
+                    name += " (again)"
+                found[name.casefold()] = replace(
+                    first, student=name, origin=person, notes=[*first.notes], flags=[]
+                )
+    if not found:
+        raise CourseworkError(f"{folder} holds no submissions")
     submissions = sorted(found.values(), key=lambda each: each.student)
-    ids = [each.student_id.casefold() for each in submissions if each.cells]
     for each in submissions:
-        if ids.count(each.student_id.casefold()) > 1:
-            each.notes.append(f"Another notebook has the id {each.student_id!r}.")
+        others = [other for other in submissions if other is not each and other.cells]
+        taken = {i.casefold() for o in others for i in (o.typed_id, o.student_id)}
+        for own_id in sorted({each.typed_id, each.student_id} - {""}):
+            if each.cells and own_id.casefold() in taken:
+                each.notes.append(f"Another notebook has the id {own_id!r}.")
     return submissions
 
 
-def _is_work(name: str) -> bool:
-    return not name.startswith(".") and name not in _CLUTTER
-
-
-def _fill(submission: Submission, entry: Path, assignment: Assignment) -> None:
-    if entry.is_dir():
-        path, expected = _choose(entry, assignment), f"{assignment.name}.ipynb"
-    else:
-        path, expected = entry, f"{entry.stem}.ipynb"
-    submission.cells = _read(path, assignment)
-    code = "\n".join(cell.source for cell in submission.cells if cell.is_code)
-    typed = match[1].strip() if (match := ID_LINE.search(code)) else ""
-    if path.name.casefold() not in (expected.casefold(), f"{typed}.ipynb".casefold()):
-        submission.notes.append(f"Graded {path.name!r}, in place of {expected!r}.")
-
-    # A course site wraps the id in a longer file name, or puts the file in a folder
-    # with the student's full name. An id that is in neither name is not trusted.
-    word = rf"(?<![^\W_]){re.escape(typed)}(?![^\W_])"
-    if typed and re.search(word, f"{submission.student_id}/{path.stem}", re.I):
-        submission.student_id = typed
-    elif typed and submission.student_id == assignment.name:
-        submission.student_id = typed
-        submission.notes.append(
-            f"The file is not named for a student; it says {typed!r}."
-        )
-    else:
-        submission.notes.append(
-            f"The notebook gives the id {typed!r}, "
-            f"but was graded on the numbers of {submission.student_id!r}."
-        )
-
-
-def _choose(folder: Path, assignment: Assignment) -> Path:
-    """Return the notebook with the right name, or else the only one that fits."""
-    files = [
-        path
-        for path in sorted(folder.rglob("*"))
-        if path.is_file() and all(map(_is_work, path.relative_to(folder).parts))
-    ]
-    if not files:
-        raise _Unusable("The folder is empty.")
-    named = [path for path in files if path.name == f"{assignment.name}.ipynb"]
-    if named or len(files) == 1:
-        return min(named or files, key=lambda path: len(path.parts))
-    fitting = [path for path in files if _fits(path, assignment)]
-    if len(fitting) != 1:
-        raise _Unusable(
-            f"There is no {assignment.name}.ipynb, "
-            f"and {len(fitting)} of the other files hold this assignment."
-        )
-    return fitting[0]
-
-
-def _fits(path: Path, assignment: Assignment) -> bool:
+def _item(file: File, assignment: Assignment) -> _Item:
     try:
-        return bool(_read(path, assignment))
-    except _Unusable:
+        return _Item(file, reading.read(file, assignment))
+    except Unusable as reason:
+        return _Item(file, None, str(reason))
+
+
+def _entries(items: list[_Item], depth: int) -> Iterator[_Item]:
+    """Name each item's entry, looking inside any folder that holds a class."""
+    folders = defaultdict(list)
+    worked = {item for item in items if item.worked_as is not None}
+    for item in items:
+        name = item.file.parts[depth]
+        if len(item.file.parts) > depth + 1:
+            folders[name].append(item)
+        elif sites.origin(name).site or not sites.is_receipt(name):
+            yield replace(item, entry=PurePosixPath(name).stem, is_loose=True)
+    for name, inside in folders.items():
+        alone = worked <= set(inside)
+        if not sites.origin(name).site and _is_class(inside, depth, alone):
+            yield from _entries(inside, depth + 1)
+        else:
+            yield from (replace(item, entry=name) for item in inside)
+
+
+def _is_class(items: list[_Item], depth: int, alone: bool) -> bool:
+    """Tell a class's folder from a student's. One with no neighbour needs less."""
+    worked = [item for item in items if item.worked_as is not None]
+    ids = {item.worked_as or "" for item in worked}
+    if len(ids) < 3 and any(holds_id(items[0].file.parts[depth], i) for i in ids):
         return False
+    paths = [item.file.parts[depth + 1 :] for item in items if item.notebook]
+    keys = {sites.origin(part).key for path in paths for part in path} - {""}
+    if not alone:
+        return len(keys) > 1 or len(ids) > 2
+    folders = {item.file.parts[:-1] for item in worked}
+    names = {_base(PurePosixPath(item.file.name).stem) for item in worked}
+    return bool(keys) or len(ids) > 1 or len(folders) > 1 or len(names) > 2
 
 
-def _read(path: Path, assignment: Assignment) -> list[Cell]:
-    """Read only the cells' text, so that a fault in their outputs costs nothing."""
-    try:
-        if not path.is_file() or path.stat().st_size > _MOST_BYTES:
-            raise _Unusable(f"{path.name!r} is not a file of at most 50 MB.")
-        content = path.read_bytes()
-        if not content.strip():
-            raise _Unusable(f"{path.name!r} is empty.")
-        notebook = json.loads(content)
-        stamp = notebook.get("metadata", {}).get("robustops", {})
-        name, version = stamp.get("assignment"), stamp.get("format", 1)
-        if version > NOTEBOOK_FORMAT:
-            raise _Unusable(f"{path.name!r} has format {version}: update the grader.")
-        cells = [_cell(cell) for cell in notebook["cells"]]
-    except OSError as error:
-        raise _Unusable(f"{path.name!r} cannot be read: {error.strerror}.") from None
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise _Unusable(f"{path.name!r} is corrupt, or is not a notebook.") from None
-    if name not in (None, assignment.name):
-        raise _Unusable(f"{path.name!r} is the assignment {name!r:.60}.")
-    code = "\n".join(cell.source for cell in cells if cell.is_code)
-    if not code.strip():
-        raise _Unusable(f"{path.name!r} has no code.")
-    if name is None and not any(answer in code for answer in assignment.answers):
-        raise _Unusable(f"{path.name!r} answers none of this assignment's questions.")
-    return cells
+def _base(entry: str) -> str:
+    return sites.COPY.sub("", entry).casefold()
 
 
-def _cell(cell: dict[str, Any]) -> Cell:
-    name = cell.get("metadata", {}).get("nbgrader", {}).get("grade_id", cell.get("id"))
-    source = "".join(cell["source"]).encode(errors="replace").decode()
-    return Cell(str(name), cell["cell_type"] == "code", source.replace("\r\n", "\n"))
+def _by_student(
+    items: list[_Item], handout: str, passed_over: Callable[[str], None]
+) -> list[list[_Item]]:
+    """Group by a site's id, or else by name. Copies go with what they were made of."""
+    groups: dict[object, list[_Item]] = defaultdict(list)
+    # Work comes first, so that s1.pdf and a blank find s1.ipynb there.
+    for item in sorted(items, key=lambda item: item.worked_as is None):
+        base = _base(item.entry)
+        typed = item.notebook.typed_id.casefold() if item.notebook else ""
+        owners = [
+            key
+            for key, (first, *_) in groups.items()
+            if (base != handout and _base(first.entry) == base)
+            or (first.worked_as and base == handout and first.worked_as == typed)
+            or (not item.notebook and holds_id(base, first.worked_as or ""))
+        ]
+        if site_key := sites.origin(item.entry).key:
+            groups[site_key].append(item)
+        elif holds_id(base, item.worked_as or ""):
+            groups[base].append(item)
+        elif not item.is_loose:
+            groups[item.entry.casefold()].append(item)
+        elif item.worked_as is not None:
+            groups[item.file].append(item)
+        elif owners:
+            groups[owners[0]].append(item)
+        elif groups and (
+            (base == handout and item.notebook and typed in NO_ID)
+            or item.file.name.lower().endswith((".csv", ".xls", ".xlsx"))
+        ):
+            passed_over("/".join(item.file.parts))
+        else:
+            groups[item.entry.casefold()].append(item)
+    return list(groups.values())
+
+
+def _submission(items: list[_Item], assignment: Assignment) -> Submission:
+    """Take the latest attempt that has any work, and its most complete notebook."""
+    best = max(items, key=lambda item: _rank(item, assignment.name))
+    origin = sites.origin(best.entry)
+    found = Submission(best.entry, best.entry, origin=origin)
+    found.earlier_names = {item.entry for item in items} - {best.entry}
+    rest = [i for i in items if i is not best and not sites.is_receipt(i.file.name)]
+    if not best.notebook:
+        found.notes = [item.reason for item in [best, *rest][:3]]
+        if sites.is_receipt(best.file.name):
+            found.notes = ["There is a receipt, and no file."]
+        return found
+    found.cells, found.edition = best.notebook.cells, best.notebook.edition
+    found.typed_id = best.notebook.typed_id
+    # A later attempt may add only the memo.
+    current = [i for i in rest if origin.site == "Canvas" or _when(i) >= _when(best)]
+    found.attachments = [
+        attachment(item.file)
+        for item in current
+        if item.file.name and not item.notebook
+    ]
+    _choose_id(found, best, assignment.name)
+    if passed := [
+        item
+        for item in rest
+        if item.worked_as is not None or _when(item) > _when(best)
+        if not item.notebook or item.notebook.cells != found.cells
+        if item.notebook or item.file.name.lower().endswith(".ipynb")
+    ]:
+        others = ", ".join(repr("/".join(item.file.parts[-2:])) for item in passed[:3])
+        chosen = "/".join(best.file.parts[-2:])
+        found.notes.append(f"Graded {chosen!r}, and not {others}.")
+        if any(sites.origin(item.entry).attempt is None for item in passed):
+            found.notes.append("The dates cannot be read: check which is the latest.")
+    return found
+
+
+def _when(item: _Item) -> float:
+    """Canvas numbers files and not attempts, so a copy never counts as later."""
+    origin = sites.origin(item.entry)
+    is_copy = origin.site == "Canvas" and re.search(
+        r"copy ?\d*(-\d+)?$", item.entry, re.I
+    )
+    return 0 if is_copy else origin.attempt or 0
+
+
+def _rank(item: _Item, handout: str) -> tuple[float, ...]:
+    name, notebook = item.file.name.casefold(), item.notebook
+    if not notebook:
+        return (-1, not sites.is_receipt(item.file.name), name.endswith(".ipynb"))
+    return (
+        notebook.is_worked,
+        _when(item),
+        -notebook.stubs,
+        name == f"{notebook.typed_id.casefold()}.ipynb",
+        name == f"{handout}.ipynb",
+        not sites.COPY.search(PurePosixPath(name).stem),
+        -len(item.file.parts),
+    )
+
+
+def _choose_id(found: Submission, item: _Item, handout: str) -> None:
+    """Trust the typed id, unless the file or folder is named for another id."""
+    typed, entry, file = found.typed_id, item.entry, item.file.name
+    expected = f"{entry if item.is_loose else handout}.ipynb"
+    usual = (expected.casefold(), f"{typed}.ipynb".casefold())
+    if not found.origin.site and file.casefold() not in usual:
+        found.notes.append(f"Graded {file!r}, in place of {expected!r}.")
+    is_an_id = not (found.origin.site or " " in entry or holds_id(entry, handout))
+    if holds_id(f"{entry}/{PurePosixPath(file).stem}", typed) or (
+        typed and not is_an_id
+    ):
+        found.student_id = typed
+        if entry == handout:
+            found.notes.append(
+                f"The file is not named for a student; it says {typed!r}."
+            )
+        elif typed in NO_ID:
+            found.notes.append("No student id was typed.")
+    else:
+        found.notes.append(
+            f"The notebook gives the id {typed!r}, "
+            f"but was graded on the numbers of {entry!r}."
+        )

@@ -1,9 +1,9 @@
 import subprocess
 
 import pytest
-from sphinx.errors import ConfigError
 
-from bookext.launch import repository
+import addresses
+from addresses import AddressError, repository
 from bookext.plain_markdown import plain
 
 
@@ -28,7 +28,7 @@ def test_the_repository_comes_from_the_setting_or_else_the_remote(
 
 
 def test_an_address_that_would_give_dead_buttons_is_an_error(tmp_path):
-    with pytest.raises(ConfigError, match=r"repository\.url"):
+    with pytest.raises(AddressError, match=r"repository\.url"):
         repository("owner/book", tmp_path)
 
 

@@ -1,0 +1,31 @@
+"""A file that was handed in beside the notebook, and may hold a written answer."""
+
+import base64
+import mimetypes
+from contextlib import suppress
+from typing import NamedTuple
+
+from assignments.archives import File, Unusable
+from assignments.reading import PICTURE_TYPES
+
+_TEXT, _MOST_TEXT = (".md", ".txt", "onlinetext.html"), 200_000
+
+
+class Attachment(NamedTuple):
+    """Its place in the class, and its content if that can be shown."""
+
+    path: str
+    text: str = ""
+    picture: str = ""  # a data URI
+
+
+def attachment(file: File) -> Attachment:
+    """Read a file now, since its scratch folder will soon be gone."""
+    path, kind = "/".join(file.parts), mimetypes.guess_type(f"/{file.name}")[0]
+    with suppress(Unusable):
+        if kind in PICTURE_TYPES:
+            data = base64.b64encode(file.read()).decode()
+            return Attachment(path, picture=f"data:{kind};base64,{data}")
+        if file.name.lower().endswith(_TEXT) and len(file.read()) < _MOST_TEXT:
+            return Attachment(path, file.read().decode("utf-8-sig", errors="replace"))
+    return Attachment(path)
