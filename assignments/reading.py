@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 from assignments.archives import File, Unusable
@@ -14,6 +15,7 @@ ID_LINE = re.compile(
 )
 NO_ID = ("", "guest")
 PICTURE_TYPES = ("image/png", "image/jpeg", "image/gif", "image/webp")
+_handout = cache(student_notebook)
 
 
 class Cell(NamedTuple):
@@ -42,9 +44,10 @@ def lines_of(text: str) -> set[str]:
     return {"".join(line.split()) for line in text.splitlines()} - {""}
 
 
+@cache
 def released_lines(assignment: Assignment) -> set[str]:
     """Return every line that the students were given, in the form of `lines_of`."""
-    cells = student_notebook(assignment).cells
+    cells = _handout(assignment).cells
     return lines_of("\n".join(cell.source for cell in cells))
 
 
@@ -116,7 +119,7 @@ def _cell(cell: dict[str, Any]) -> Cell:
 
 def _named(cells: list[Cell], edition: Assignment) -> list[Cell]:
     """Give a released cell's name back to the cell that has most of its lines."""
-    released = student_notebook(edition).cells
+    released = _handout(edition).cells
     names = {cell.id for cell in released}
     cells = list(cells)
     for original in released:

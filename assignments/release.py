@@ -46,7 +46,11 @@ def student_notebook(assignment: Assignment) -> NotebookNode:
             cell.metadata.deletable = False
         if locked and not is_solution(cell):
             cell.metadata.editable = False
-    notebook.cells.insert(1, setup_cell(notebook.cells, where))
+    first = setup_cell(notebook.cells, where)
+    first.metadata.nbgrader = NotebookNode(
+        notebook.cells[0].metadata.nbgrader, grade_id=first.id, locked=False
+    )
+    notebook.cells.insert(1, first)
     return notebook
 
 

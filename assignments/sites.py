@@ -17,7 +17,8 @@ _NAMES = {
     "Brightspace": r"(?P<id>\d+)-\d+ - (?P<name>.*?) ?- (?P<when>.+?)( - |$)",
     "Gradescope": r"submission_(?P<id>\d+)$",
     # Not a date, as in draft_2026_10_09.
-    "Canvas": r"(?P<name>.+?)_(late_)?(?!20\d\d_\d\d?_\d)(?P<id>\d+)_(?P<when>\d+)_",
+    "Canvas": r"(?P<name>[^_]+(_[^\d_]+)*?)_(late_)?(?!20\d\d_\d\d_\d)"
+    r"(?P<id>\d+)_(?P<when>\d+)_",
 }
 _METADATA = "submission_metadata.yml"
 _RECEIPT = re.compile(r".+_attempt_\d{4}(-\d\d){5}\.txt")

@@ -30,7 +30,7 @@ class CourseworkError(Exception):
     """Something that the instructor has to put right."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assignment:
     """A source with its solutions and hidden tests. A cell's id is its `grade_id`."""
 

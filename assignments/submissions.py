@@ -256,19 +256,21 @@ def _choose_id(found: Submission, item: _Item, handout: str) -> None:
     usual = (expected.casefold(), f"{typed}.ipynb".casefold())
     if not found.origin.site and file.casefold() not in usual:
         found.notes.append(f"Graded {file!r}, in place of {expected!r}.")
-    is_an_id = not (found.origin.site or " " in entry or holds_id(entry, handout))
-    if holds_id(f"{entry}/{PurePosixPath(file).stem}", typed) or (
-        typed and not is_an_id
-    ):
-        found.student_id = typed
-        if entry == handout:
-            found.notes.append(
-                f"The file is not named for a student; it says {typed!r}."
-            )
-        elif typed in NO_ID:
-            found.notes.append("No student id was typed.")
-    else:
+    is_named = holds_id(f"{entry}/{PurePosixPath(file).stem}", typed)
+    is_nameless = _base(entry) == handout or sites.COPY.search(entry)
+    is_no_id = found.origin.site or is_nameless or " " in entry
+    if not (is_named or (typed and (is_no_id or holds_id(entry, handout)))):
         found.notes.append(
             f"The notebook gives the id {typed!r}, "
             f"but was graded on the numbers of {entry!r}."
         )
+        return
+    found.student_id = typed
+    if entry == handout:
+        found.notes.append(f"The file is not named for a student; it says {typed!r}.")
+    if typed in NO_ID:
+        found.notes.append("No student id was typed.")
+    elif is_nameless and not (is_named or found.origin.site):
+        # The next download may give this name to somebody else's file.
+        found.student = typed
+        found.earlier_names.add(entry)

@@ -74,7 +74,9 @@ def test_a_copied_notebook_is_graded_on_the_copiers_numbers(toy, tmp_path):
     for each in toy.setup:
         exec(each.source, theirs)
     copied = solved(toy, "s2", successor=f"successor = {theirs['LUCKY'] + 1}")
-    assert lost(grade_one(toy, tmp_path, copied)) == {"successor-own"}
+    grade = grade_one(toy, tmp_path, copied)
+    assert lost(grade) == {"successor-own"}
+    assert grade.result.doubts == {"successor-own": "It passes on the numbers of 's2'."}
 
 
 def test_a_notebook_that_lost_its_metadata_keeps_its_points(toy, tmp_path):
@@ -102,7 +104,7 @@ def test_grading_goes_on_in_a_new_kernel_after_a_crash(toy, tmp_path):
     assert lost(grade) == {"double-any"}
     assert grade.result.notes == [
         "Check double-any: It ended the Python process.",
-        "Cell 8: It ended the Python process.",
+        "Cell 9: It ended the Python process.",
     ]
 
 

@@ -5,7 +5,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from assignments.source import CourseworkError
 from assignments.submissions import collect
-from coursework import cell, hand_in, solved, untouched
+from coursework import add_after, cell, hand_in, solved, untouched
 
 
 def only(folder, toy):
@@ -70,7 +70,7 @@ def test_the_file_name_overrules_another_id(toy, tmp_path, typed):
     assert f"gives the id {typed!r}" in submission.notes[0]
 
 
-def test_a_folder_needs_exactly_one_candidate(toy, tmp_path):
+def test_a_folder_s_other_files_are_named(toy, tmp_path):
     (tmp_path / "empty").mkdir()
     for path in ("one/work.ipynb", "two/a.ipynb", "two/b.ipynb"):
         hand_in(tmp_path / path, solved(toy, path[:3]))
@@ -78,16 +78,38 @@ def test_a_folder_needs_exactly_one_candidate(toy, tmp_path):
     empty, one, two = collect(tmp_path, toy)
     assert empty.notes == ["The folder is empty."]
     assert one.cells
-    assert not two.cells
-    assert "2 of the other files" in two.notes[0]
+    assert [each.path for each in one.attachments] == ["one/notes.pdf"]
+    assert two.cells
 
 
 def test_a_second_file_does_not_displace_the_notebook(toy, tmp_path):
     hand_in(tmp_path / "s1.ipynb", solved(toy, "s1"))
     (tmp_path / "s1.html").write_text("<html>")
-    first, second = collect(tmp_path, toy)
-    assert (first.student, bool(first.cells)) == ("s1", True)
-    assert second.student == "s1 (again)"
+    assert only(tmp_path, toy).cells
+
+
+@pytest.mark.parametrize("folder", ["", "s1/", "A B_7_assignsubmission_file/"])
+def test_the_finished_notebook_is_taken_over_a_blank_or_a_draft(toy, tmp_path, folder):
+    draft = solved(toy, "s1", double=cell(untouched(toy, "s1"), "double").source)
+    hand_in(tmp_path / f"{folder}toy.ipynb", untouched(toy, "guest"))
+    hand_in(tmp_path / f"{folder}s1-Copy1.ipynb", draft)
+    hand_in(tmp_path / f"{folder}s1.ipynb", solved(toy, "s1"))
+    submission = only(tmp_path, toy)
+    assert any("2 * x" in each.source for each in submission.cells)
+    assert submission.student_id == "s1"
+    assert "and not" in submission.notes[0] and "s1-Copy1" in submission.notes[0]
+
+    hand_in(tmp_path / f"{folder}s1-Copy1.ipynb", solved(toy, "s1"))
+    hand_in(tmp_path / f"{folder}s1.ipynb", draft)
+    assert any("2 * x" in each.source for each in only(tmp_path, toy).cells)
+
+
+def test_the_id_is_the_one_in_force_when_the_numbers_are_drawn(toy, tmp_path):
+    notebook = solved(toy, "guest")
+    add_after(notebook, "student-id", "STUDENT_ID = 's1'  # mine")
+    add_after(notebook, "successor", "STUDENT_ID = 'later'")
+    hand_in(tmp_path / "A B.ipynb", notebook)
+    assert only(tmp_path, toy).student_id == "s1"
 
 
 def test_a_shared_id_is_pointed_out(toy, tmp_path):
