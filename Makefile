@@ -7,13 +7,17 @@ LOWEST := _build/lowest
 # $(call need-python,N,what): stop unless PYTHON is 3.11 to 3.N.
 need-python = @$(PYTHON) -c 'import sys; v = sys.version_info[:2]; sys.exit(None if (3, 11) <= v <= (3, $(1)) else "$(2) need Python 3.11 to 3.$(1), and this is %d.%d. Name another, as in: make PYTHON=python3.11" % v)'
 
-.PHONY: book draft assignments grade test test-coursework test-site test-install test-lowest test-mutants pdf lint format bench pins clean
+.PHONY: book draft slides assignments grade test test-coursework test-site test-install test-lowest test-mutants pdf lint format bench pins clean
 
 book: $(READY)  ## Run every page that changed and write _build/html
 	$(BUILD)
 
 draft: $(READY)  ## The same, but a change to the package reruns only PAGES (a glob)
 	BOOK_DRAFT='$(PAGES)' $(BUILD)
+
+slides: book  ## Write the six lectures to _build/slides, with the book's figures
+	rm -rf _build/slides
+	$(BIN)/python -m sphinx slides _build/slides --builder revealjs --doctree-dir _build/.slides --fresh-env --fail-on-warning --keep-going
 
 assignments: $(READY)  ## Write the students' notebooks to _build/assignments
 	$(BIN)/python -m assignments release
@@ -30,7 +34,7 @@ test-coursework: $(READY)  ## Grade right, wrong and blank answers to all six as
 test-mutants: $(READY)  ## Put each stored wrong formula in its page, and see its check fail
 	$(BIN)/python -m pytest --numprocesses auto -m mutants tests/mutants -k '$(PAGES)'
 
-test-site: book  ## Open every built page in Chromium
+test-site: book slides  ## Open every built page and slide in Chromium
 	$(BIN)/python -m pytest --numprocesses auto -m site tests/site tests/assignments
 
 test-install: $(READY)  ## Install the package and the Binder environment afresh, and try them
