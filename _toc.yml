@@ -96,6 +96,7 @@ parts:
   - caption: Appendix
     chapters:
       - file: chapters/appendix/assignments
+      - file: chapters/appendix/projects
       - file: chapters/appendix/results
       - file: chapters/appendix/numbers
       - file: chapters/appendix/notation
