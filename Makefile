@@ -37,11 +37,11 @@ test-mutants: $(READY)  ## Put each stored wrong formula in its page, and see it
 test-site: book slides  ## Open every built page and slide in Chromium
 	$(BIN)/python -m pytest --numprocesses auto -m site tests/site tests/assignments
 
-test-install: $(READY)  ## Install the package and the Binder environment afresh, and try them
+test-install: book  ## Install afresh, alone and as Binder and Colab do, and try each
 	$(BIN)/python -m pytest -m install tests/install
 
 MACHINERY := assignments install mutants site browser.py built.py coursework.py \
-  book/test_build.py book/test_launch.py book/test_sliders.py
+  classes.py book/test_build.py book/test_launch.py book/test_sliders.py
 test-lowest: $(LOWEST)/installed  ## Test the package at the lowest versions that pyproject.toml allows
 	$(LOWEST)/bin/python -m pytest --numprocesses auto tests code $(addprefix --ignore=tests/,$(MACHINERY))
 

@@ -75,7 +75,7 @@ def _candidates(
     name = row.get("name") or row["student"].partition(" - ")[0]
     if row.get("site") in ("Canvas", "Moodle"):
         ids = []
-    found = [p for p in people if any(map(p.has_id, [*ids, row["student"]]))]
+    found = [p for p in people if any(map(p.has_id, ids))]
     found = found or [person for person in people if person.is_called(name)]
     if len(found) > 1:
         found = [person for person in found if person.has_id(typed)] or found

@@ -7,7 +7,7 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from system_chromium import launch_chromium
 
@@ -84,3 +84,19 @@ def assert_sliders_move(page):
             assert value["x"] >= track["x"] + track["width"], "value not beside slider"
             seen.append(frame.get_attribute("src"))
         assert seen[0] != seen[1]
+
+
+def assert_uploads_work(page):
+    """A file that is too large gets a message, and the next one gets its report."""
+
+    def upload(name, content):
+        with page.expect_file_chooser() as asked:
+            page.locator(".book-upload button").click()
+        asked.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+
+    refusal = page.locator(".book-upload [role=alert]")
+    upload("<big>.csv", b"1\n" * 5_500_000)
+    expect(refusal).to_contain_text("<big>.csv is over 10 MB")
+    upload("small.csv", b"quince\n" + b"5\n7\n" * 30)
+    expect(page.locator(".widget-html td", has_text="quince")).to_be_visible()
+    expect(refusal).to_be_empty()

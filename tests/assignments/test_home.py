@@ -52,7 +52,9 @@ def test_what_this_machine_lacks_leaves_a_check_unmarked(toy, tmp_path):
 
 
 @pytest.mark.parametrize("passed_at_home", [True, False])
-def test_a_self_check_that_passed_only_at_home_is_unmarked(toy, tmp_path, passed_at_home):
+def test_a_self_check_that_passed_only_at_home_is_unmarked(
+    toy, tmp_path, passed_at_home
+):
     notebook = solved(toy, "s1", successor="successor = LUCKY + from_a_deleted_cell")
     saved = cell(notebook, "successor-own")
     saved.execution_count = 7

@@ -57,6 +57,7 @@ def test_a_plain_build_without_nbgrader_links_to_downloads_and_binder(tmp_path):
     sources = "".join(p.read_text("utf-8") for p in SOURCES.glob("*.md"))
     reading = sorted(set(re.findall(r"\.\./\.\./(chapters/\S+)\.md", sources)))
     config = (ROOT / "_config.yml").read_text("utf-8")
+    reading += ["chapters/appendix/install", "chapters/appendix/projects"]
     files = {f"{page}.md": "# A page" for page in reading} | {
         "_config.yml": re.sub(r"  url: .*", "  url: https://github.com/a/b", config),
         "_toc.yml": f"format: jb-book\nroot: {PAGE}\nchapters:\n"
@@ -73,5 +74,9 @@ def test_a_plain_build_without_nbgrader_links_to_downloads_and_binder(tmp_path):
 
     assert_offers_the_notebooks_and_no_answers(tmp_path)
     start = "https://mybinder.org/v2/gh/a/b/main?urlpath=lab/tree/"
-    opened = [link.removeprefix(start) for link in links(tmp_path, "dd a.external")]
-    assert sorted(opened) == [f"_build/assignments/{name}.ipynb" for name in names()]
+    colab = "https://colab.research.google.com/github/a/b/blob/notebooks/"
+    assert sorted(links(tmp_path, "dd a.external")) == [
+        f"{host}assignments/{name}.ipynb"
+        for host in (colab, f"{start}_build/")
+        for name in names()
+    ]

@@ -142,7 +142,9 @@ def test_a_worksheet_in_german_needs_its_column_named(toy, tmp_path, grade):
         grade(files, gradebook=export)
     grade(files, "--column", "Bewertung", gradebook=export)
     line = (tmp_path / "out/import.csv").read_text("utf-8").splitlines()[1]
-    assert line == """Teilnehmer/in102,'=Bo,bn2@example.edu,Abgegeben,"4,5","15,00",-,-"""
+    assert (
+        line == """Teilnehmer/in102,'=Bo,bn2@example.edu,Abgegeben,"4,5","15,00",-,-"""
+    )
 
 
 @pytest.mark.parametrize(
@@ -172,7 +174,11 @@ def test_an_unread_file_s_zero_waits_for_the_instructor(tmp_path, grade):
 @pytest.mark.parametrize(
     "names",
     [
-        ("leeann_LATE_101_5_toy.ipynb", "leeann_101_5_toy.ipynb", "leeann_101_9_b.ipynb"),
+        (
+            "leeann_LATE_101_5_toy.ipynb",
+            "leeann_101_5_toy.ipynb",
+            "leeann_101_9_b.ipynb",
+        ),
         ("toy(1).ipynb", "toy(2).ipynb", "toy.ipynb"),
         ("007.ipynb", "007 (1).ipynb", "A B/toy.ipynb"),
         ("submission_1/a.ipynb", "submission_2/a.ipynb", "submission_3/a.ipynb"),

@@ -41,14 +41,32 @@ def lab(checkout, environment, run, tmp_path):
 def test_a_page_opens_as_a_notebook_and_runs(lab):
     expect.set_options(timeout=90_000)
     with browser.chromium() as chromium:
-        for at, path in enumerate([f"_build/notebooks/{PAGE}.ipynb", f"{PAGE}.md"]):
+        for at, (path, use) in enumerate(
+            {
+                f"_build/notebooks/{PAGE}.ipynb": read_and_run,
+                f"{PAGE}.md": read_and_run,
+                "_build/notebooks/chapters/8-case-studies/your-own-data.ipynb": upload,
+            }.items()
+        ):
             # Tall enough for the whole page, as JupyterLab draws only what is in view.
             page = chromium.new_page(viewport={"width": 1280, "height": 8000})
             page.goto(
                 f"{lab['url']}lab/workspaces/w{at}/tree/{path}?token={lab['token']}"
             )
-            read_and_run(page)
+            use(page)
             page.close()
+
+
+def run_all(page):
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_text("Run All Cells", exact=True).click()
+
+
+def upload(page):
+    expect(page.get_by_text("| Idle")).to_be_visible()
+    run_all(page)
+    expect(page.locator(".book-check").first).to_be_attached()
+    browser.assert_uploads_work(page)
 
 
 def read_and_run(page):
@@ -62,8 +80,7 @@ def read_and_run(page):
     source = re.compile(r":::|\{prf|\{exercise|\\begin")
     expect(notebook).not_to_contain_text(source, use_inner_text=True)
 
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_text("Run All Cells", exact=True).click()
+    run_all(page)
     expect(
         notebook.locator(".jp-OutputArea", has_text="the orders agree")
     ).to_be_visible()

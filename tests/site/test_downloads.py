@@ -34,9 +34,10 @@ def sources(notebook, kind):
 def test_a_download_has_the_page_s_code_and_plain_prose(name):
     notebook = download(name)
     nbformat.validate(notebook)
-    assert sources(notebook, "code") == sources(
-        jupytext.read(ROOT / f"{name}.md"), "code"
-    )
+    set_up, *code = sources(notebook, "code")
+    assert code == sources(jupytext.read(ROOT / f"{name}.md"), "code")
+    (wheel,) = ROOT.glob("_build/html/package/*")
+    assert f'"{wheel.name}"' in set_up
     prose = "\n".join(sources(notebook, "markdown"))
     assert not re.findall(
         r".*(?:\{[\w:]+\}`|[`:]{3}\{|:::|\b(?:eq|fig|thm)-\d|\.md\)).*", prose

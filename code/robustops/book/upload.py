@@ -31,6 +31,26 @@ _LABELS = {
     "window": "Periods per window",
     "trim": "Trimming factor",
 }
+# Jupyter's server drops the kernel's connection for a message of over 10 MiB, so the
+# browser must refuse the file. The widget's file input shows only as it is clicked.
+_GUARD = """<script>
+window.bookUploadGuard ??= event => {
+  const box = event.target.closest(".book-upload");
+  if (!box) return;
+  const inputs = HTMLInputElement.prototype;
+  inputs.click = function () {
+    this.addEventListener("change", change => {
+      const tooLarge = this.files[0]?.size > 1e7;
+      box.querySelector("[role=alert]").textContent = tooLarge ?
+        `${this.files[0].name} is over 10 MB, and was not sent. Give its path.` : "";
+      if (tooLarge) change.stopImmediatePropagation();
+    }, {capture: true, once: true});
+    HTMLElement.prototype.click.call(this);
+  };
+  setTimeout(() => delete inputs.click);
+};
+document.addEventListener("click", window.bookUploadGuard, true);
+</script>"""
 
 
 def scores(profit: pd.Series, *, less: pd.Series | None = None) -> dict[str, Estimate]:
@@ -67,6 +87,7 @@ def upload_form(sample: bytes, **settings: float) -> None:
         display(HTML(_report(io.BytesIO(sample), "", "", settings)))
     else:
         display(_form(sample, settings))
+        display(HTML(_GUARD))
 
 
 def _form(sample: bytes, settings: dict[str, float]) -> Any:
@@ -92,8 +113,12 @@ def _form(sample: bytes, settings: dict[str, float]) -> Any:
     def run(_: object = None) -> None:
         name = path.value.strip().strip('"')
         source: Source = name or io.BytesIO(sample)
-        if upload.value and not name:
-            (file,) = upload.value
+        if isinstance(upload.value, dict):  # ipywidgets 7, as in Colab
+            files = [each | each["metadata"] for each in upload.value.values()]
+        else:
+            files = upload.value
+        if files and not name:
+            (file,) = files
             name, source = file["name"], io.BytesIO(file["content"])
         output.value = "<p>Working…</p>"
         try:
@@ -111,9 +136,10 @@ def _form(sample: bytes, settings: dict[str, float]) -> Any:
     button.on_click(run)
     run()
     hint = w.Label("CSV or XLSX, up to 10 MB. For a larger file, give its path.")
-    return w.VBox(
-        [w.HBox([upload, hint]), path, *numbers.values(), own, options, button, output]
-    )
+    refusal = w.HTML('<strong role="alert"></strong>')
+    top = w.HBox([upload, hint, refusal], layout={"flex_flow": "row wrap"})
+    top.add_class("book-upload")
+    return w.VBox([top, path, *numbers.values(), own, options, button, output])
 
 
 def _report(source: Source, options: str, own: str, settings: dict[str, Any]) -> str:
