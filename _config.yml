@@ -20,7 +20,8 @@ repository:
 
 html:
   extra_footer: >-
-    An independent companion to Aurélie Thiele's 2004 MIT thesis.
+    An independent companion to Aurélie Thiele's 2004 MIT thesis, whose numbering it keeps.
+    ✓ marks a numerical check, and ≠ a counterexample to the thesis's wording.
     Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:

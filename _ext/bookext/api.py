@@ -81,12 +81,12 @@ def _list_lessons(app: Sphinx, here: str, entry: addnodes.desc) -> None:
 def _list_names(app: Sphinx, here: str, doctree: nodes.document) -> None:
     """End "What to remember", or else the page, with the names that the page calls."""
     homes = {
-        full.rpartition(".")[2]: found
+        full.rpartition(".")[2]: (found.docname, found.node_id)
         for full, found in app.env.domaindata["py"]["objects"].items()
         if full.count(".") <= 2 and found.objtype != "module" and not found.aliased
     }
     links = [
-        make_refnode(app.builder, here, *homes[name][:2], nodes.literal("", name))
+        make_refnode(app.builder, here, *homes[name], nodes.literal("", name))
         for name in sorted(_names_used(app.env, here) & set(homes), key=str.casefold)
     ]
     if links:

@@ -58,7 +58,7 @@ def _places(app: Sphinx) -> dict[str, list[_Place]]:
 
 def _entry(app: Sphinx, here: str, term: str, places: list[_Place]) -> nodes.paragraph:
     line = nodes.paragraph("", "", nodes.inline("", term, classes=["book-term"]))
-    seen = set()
+    seen: set[str] = set()
     for page, anchor, main in sorted(places, key=lambda place: not place[2]):
         if page not in seen:
             title = app.env.titles[page].astext()
