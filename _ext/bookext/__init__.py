@@ -8,6 +8,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from bookext import (
+    access,
     anchors,
     api,
     coursework,
@@ -30,7 +31,7 @@ _UNUSED = re.compile("thebe|toggle(button|Hint|Open)", re.IGNORECASE)
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register each part of the extension."""
     content = (coursework, execution, findings, launch, ledger, notebooks, records)
-    layout = (folds, numbering, punctuation, tabs)
+    layout = (access, folds, numbering, punctuation, tabs)
     for part in (*content, *layout, anchors, api, subjects):
         part.setup(app)
     app.connect("config-inited", _add_style)

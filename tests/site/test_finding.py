@@ -20,7 +20,7 @@ RELEASED = tomllib.loads(Path(__file__).with_name("released.toml").read_text("ut
         ("price of robustness", "linear-programs"),
         ("service level", "modified-demand"),
         ("Theorem 5.2.3", "modified-demand"),
-        ("Figure 6-9", "newsvendor-experiments"),
+        ("Figure 6-9", "salvage-demand"),
         ("whiting", "fulton-market"),
     ],
 )

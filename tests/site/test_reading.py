@@ -13,6 +13,7 @@ WCAG = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"],
     "rules": {"label-content-name-mismatch": {"enabled": True}},  # off by default
     "resultTypes": ["violations"],
+    "preload": False,  # it would look for a stylesheet's imports in the wrong folder
 }
 SCAFFOLDING = re.compile(
     r"^\s*(import|from|assert) "
