@@ -45,6 +45,7 @@ sphinx:
     nitpick_ignore_regex: [["py:.*", ".*"]] # types from other libraries are not linked
     toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year
+    myst_heading_anchors: 2 # so that a link can name a section of another page
     nb_merge_streams: true
     numfig_format:
       figure: Figure %s
