@@ -21,7 +21,8 @@ repository:
 html:
   baseurl: "" # the published site, from which notebooks install the package
   extra_footer: >-
-    An independent companion to Aurélie Thiele's 2004 MIT thesis.
+    An independent companion to Aurélie Thiele's 2004 MIT thesis, whose numbering it keeps.
+    ✓ marks a numerical check, and ≠ a counterexample to the thesis's wording.
     Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:
@@ -45,6 +46,7 @@ sphinx:
     nitpick_ignore_regex: [["py:.*", ".*"]] # types from other libraries are not linked
     toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year
+    myst_heading_anchors: 2 # so that a link can name a section of another page
     nb_merge_streams: true
     numfig_format:
       figure: Figure %s
