@@ -40,7 +40,8 @@ class Notebook:
 
 
 def lines_of(text: str) -> set[str]:
-    """Return the lines that are not blank, without their spaces."""
+    """Return the lines that are not blank, without spaces or links to the book."""
+    text = re.sub(r"\[[^][]*\]\([^()]*/chapters/[^()]*\)", "", text)
     return {"".join(line.split()) for line in text.splitlines()} - {""}
 
 

@@ -22,7 +22,8 @@ submission_72:
     :email: bn2@example.edu
 """
 GRADEBOOKS = {
-    "Canvas": "Student,ID,SIS User ID,SIS Login ID,Section,Quiz (7),Toy (8),Final Score\n"
+    "Canvas": "Student,ID,SIS User ID,SIS Login ID,Section,"
+    "Quiz (7),Toy (8),Final Score\n"
     "    Points Possible,,,,,5.00,20.00,(read only)\n"
     '"Lee, Ann",101,0041,al1,A,5,,50\n"Núñez, Bo",102,0042,bn2,A,4,,40\n'
     '"Ray, Cy",103,0043,cr3,A,3,EX,30\n',
