@@ -5,17 +5,30 @@ import re
 import subprocess
 import sys
 
+import cvxpy as cp
 import numpy as np
 import pytest
+from cvxpy.reductions.solvers import defines
 from nbgrader.api import Gradebook
 
-from assignments.checking import Checker
+import coursework_answers
+from assignments.checking import drop_inferred_bounds
 from assignments.grading import grade_folder
 from assignments.kernel import Limits
 from assignments.release import write_solutions
 from assignments.source import names
-from coursework import cell, hand_in, load, lost, solved, untouched
-from coursework_answers import ALL, ALSO_RIGHT, DENSE_SUMS, WRONG, solved_by
+from coursework import (
+    checks_of,
+    edited,
+    failures,
+    hand_in,
+    load,
+    lost,
+    run_here,
+    solved,
+    untouched,
+)
+from coursework_answers import ALL, ALSO_RIGHT, DENSE_SUMS, WRONG, lowest, solved_by
 
 pytestmark = [
     pytest.mark.coursework,
@@ -26,16 +39,11 @@ MISTAKES = [
     for name, edits in WRONG.items()
     for edit in edits
 ]
-
-
-def edited(name, edits, student="s1"):
-    notebook = solved(load(name), student)
-    notebook.cells.remove(cell(notebook, "evidence"))  # it is slow, and earns nothing
-    for question, old, new in edits:
-        answer = cell(notebook, question)
-        assert old in answer.source
-        answer.source = answer.source.replace(old, new)
-    return notebook
+EDITIONS = [
+    pytest.param(edition, id=f"{name}-format-{edition.format}")
+    for name in names()
+    for edition in load(name).editions
+]
 
 
 def graded(name, notebook, folder):
@@ -44,39 +52,6 @@ def graded(name, notebook, folder):
     return grade_folder(
         load(name), folder / "in", folder / "out", limits=limits, seed=1
     )[0]
-
-
-def checks_of(name, question, which=ALL):
-    ids = {each.id for each in load(name).checks if each.id.startswith(f"{question}-")}
-    return {f"{question}-{which}"} if which else ids
-
-
-def run_here(notebook, until=None):
-    """Run a notebook's cells, without the self-checks, and return its variables."""
-    scope = {"__name__": "__main__"}
-    for each in notebook.cells:
-        if each.cell_type == "code" and not each.metadata.nbgrader.get("points"):
-            exec(each.source, scope)
-        if each.id == until:
-            break
-    return scope
-
-
-def failures(name, answers, checks, seed=1, hidden_only=False):
-    """Run the grader's checks in this process, which is far quicker than a kernel."""
-    assignment = load(name)
-    setup = [each.source for each in assignment.setup]
-    checker = Checker(setup, assignment.answers, answers["STUDENT_ID"], seed)
-    failed = {}
-    for check in checks:
-        code = cell(assignment.notebook, check).source
-        if hidden_only:
-            code = code.split("### BEGIN HIDDEN TESTS")[-1]
-        try:
-            checker.run(check, code, answers)
-        except AssertionError as error:
-            failed[check] = str(error)
-    return failed
 
 
 @pytest.mark.parametrize("name", names())
@@ -95,36 +70,113 @@ def test_the_untouched_notebook_earns_none(name, tmp_path):
 @pytest.mark.parametrize("name", names())
 def test_a_notebook_with_a_mistake_in_every_question_earns_none(name, tmp_path):
     edits = {edit[0]: edit[:3] for edit in WRONG[name] if edit[3] == ALL}
-    grade = graded(name, edited(name, edits.values()), tmp_path)
+    grade = graded(name, edited(load(name), edits.values()), tmp_path)
     assert grade.automatic == 0
     assert not [s for s in grade.result.steps if not s.check and s.outcome.error]
 
 
 @pytest.mark.parametrize(("name", "question", "old", "new", "fails"), MISTAKES)
 def test_one_mistake_loses_its_own_checks(name, question, old, new, fails):
-    answers = run_here(edited(name, [(question, old, new)]), until=question)
-    due = checks_of(name, question, fails)
-    assert failures(name, answers, checks_of(name, question)).keys() == due
-    assert failures(name, answers, due, hidden_only=True).keys() == due
+    assignment = load(name)
+    answers = run_here(edited(assignment, [(question, old, new)]), until=question)
+    checks = checks_of(assignment, question)
+    due = checks if fails == ALL else {f"{question}-{fails}"}
+    assert failures(assignment, answers, checks).keys() == due
+    assert failures(assignment, answers, due, part="hidden").keys() == due
 
 
+def other_answers(edition):
+    """Return ALSO_RIGHT in rounds, each with at most one entry for a question."""
+    rounds = []
+    for question, old, new, *formats in ALSO_RIGHT[edition.name]:
+        if edition.format in (formats or [edition.format]):
+            if all(question in each for each in rounds):
+                rounds.append({})
+            free = next(each for each in rounds if question not in each)
+            free[question] = question, old, new
+    return rounds
+
+
+def lost_by(edition, edits, student, seed):
+    """Return the failures among the checks of the questions that were edited."""
+    answers = run_here(edited(edition, edits, student))
+    checks = checks_of(edition, *(edit[0] for edit in edits))
+    return failures(edition, answers, checks, seed)
+
+
+@pytest.mark.parametrize("edition", [e for e in EDITIONS if not e.values[0].earlier])
+def test_the_reference_passes_in_an_earlier_format(edition):
+    answers = run_here(edited(edition, []))
+    assert failures(edition, answers, [each.id for each in edition.checks]) == {}
+
+
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_other_right_answers_pass(edition):
+    rounds = other_answers(edition)
+    assert len(rounds[0]) == 5
+    for edits in rounds:
+        assert lost_by(edition, edits.values(), "ab123", 2) == {}
+
+
+@pytest.mark.parametrize("edition", load("airline").editions, ids=lambda e: e.format)
+def test_the_gain_from_one_more_seat_passes_where_it_is_no_dual(edition):
+    answers = {"STUDENT_ID": "s1"}
+    exec("\n".join(each.source for each in edition.setup), answers)
+    usage = answers["random_network"](np.random.default_rng(0))[1]
+    # Only the product that flies every leg sells, so a seat on one leg gains nothing.
+    flight = 9 * np.eye(6)[5], np.full(6, 90.0), usage, np.full(3, 4.0)
+    flight += (np.zeros(6),) * (edition.format > 1)
+    for prices in ([0, 0, 0], [90, 0, 0], [20, 30, 40]):
+        answers["expect_prices"](lambda *_, prices=prices: prices, *flight)
+    for prices in ([90, 90, 90], [45, 0, 0], [100, -10, 0]):
+        with pytest.raises(AssertionError, match="neither"):
+            answers["expect_prices"](lambda *_, prices=prices: prices, *flight)
+
+
+@pytest.fixture
+def as_in_grading(monkeypatch):
+    """Drop cvxpy's inferred bounds, and put them back after the test."""
+    for solvers in (defines.SOLVER_MAP_CONIC, defines.SOLVER_MAP_QP):
+        for name in solvers.keys() & {"HIGHS", "SCIPY"}:
+            bounded = solvers[name].BOUNDED_VARIABLES
+            monkeypatch.setattr(solvers[name], "BOUNDED_VARIABLES", bounded)
+    drop_inferred_bounds()
+
+
+def with_solver(edition, solver):
+    """Return edits that use `solver` in every answer, or HiGHS where it cannot go."""
+    if solver == "cp.CLARABEL":
+        solver = "cp.HIGHS if problem.is_mixed_integer() else cp.CLARABEL"
+    answers = [c for c in edition.notebook.cells if c.metadata.nbgrader.solution]
+    return [(c.id, *solved_by(solver)) for c in answers if "ro.solve(" in c.source]
+
+
+@pytest.mark.parametrize("solver", ["None", "cp.HIGHS", "cp.CLARABEL", "cp.SCIPY"])
 @pytest.mark.parametrize("name", names())
-def test_other_optimal_answers_pass(name):
-    answers = run_here(edited(name, ALSO_RIGHT[name], "ab123"))
-    checks = [each.id for each in load(name).checks]
-    for seed in (2, 3):
-        assert failures(name, answers, checks, seed) == {}
-
-
-@pytest.mark.parametrize("name", names())
-def test_the_reference_passes_with_plain_highs(name):
-    solutions = [c for c in load(name).notebook.cells if c.metadata.nbgrader.solution]
-    edits = [
-        (c.id, *solved_by("cp.HIGHS")) for c in solutions if "ro.solve(" in c.source
-    ]
+def test_the_reference_passes_with_any_solver(name, solver, as_in_grading):
+    assignment = load(name)
+    edits = with_solver(assignment, solver)
     assert edits
-    checks = [check for edit in edits for check in checks_of(name, edit[0])]
-    assert failures(name, run_here(edited(name, edits)), checks) == {}
+    from_case = {"next-week", "plane"}  # their numbers come from the edited functions
+    checks = checks_of(assignment, *from_case, *(edit[0] for edit in edits))
+    assert failures(assignment, run_here(edited(assignment, edits)), checks, 3) == {}
+
+
+def by_interior_point(cost, rows, limits, bounds=(0, None), whole=False):
+    if np.any(whole):
+        return lowest(cost, rows, limits, bounds, whole)
+    low, high = np.broadcast_to(np.array(bounds, float), (len(cost), 2)).T
+    x = cp.Variable(len(cost), bounds=[np.fmax(low, -np.inf), np.fmin(high, np.inf)])
+    rules = [np.array(rows) @ x <= np.array(limits)]
+    cp.Problem(cp.Minimize(cost @ x), rules).solve(solver=cp.CLARABEL)
+    return x.value
+
+
+@pytest.mark.parametrize("name", names())
+def test_other_routes_pass_with_an_interior_point_solver(name, monkeypatch):
+    monkeypatch.setattr(coursework_answers, "lowest", by_interior_point)
+    edits = other_answers(load(name))[0].values()
+    assert lost_by(load(name), edits, "20260042", 4) == {}
 
 
 @pytest.mark.parametrize("solver", ["ro.solve", "cp.HIGHS", "cp.SCIPY", "None"])
@@ -132,7 +184,8 @@ def test_cvxpy_s_wrong_bounds_cost_no_points(solver, tmp_path):
     edits = [DENSE_SUMS]
     if solver != "ro.solve":
         edits.append(("truck", *solved_by(solver)))
-    assert graded("inventory", edited("inventory", edits), tmp_path).automatic == 80
+    notebook = edited(load("inventory"), edits)
+    assert graded("inventory", notebook, tmp_path).automatic == 80
 
 
 @pytest.mark.parametrize("name", names())
@@ -149,8 +202,8 @@ def test_the_instructors_notebook_runs_from_top_to_bottom(name):
 def test_calling_the_package_loses_the_question(tmp_path):
     call = "ro.newsvendor(past, keep=keep, price=price, cost=cost, salvage=salvage)"
     edit = ("ranked", "### BEGIN SOLUTION", f"return {call}.order")
-    grade = graded("newsvendor", edited("newsvendor", [edit]), tmp_path)
-    assert lost(grade) == checks_of("newsvendor", "ranked")
+    grade = graded("newsvendor", edited(load("newsvendor"), [edit]), tmp_path)
+    assert lost(grade) == checks_of(load("newsvendor"), "ranked")
     assert "calls robustops" in grade.result.reasons["ranked-usual"]
 
 
@@ -195,8 +248,9 @@ def true_of_airline(table, scope):
     assert table["mean"].drop("hindsight").idxmax() == "limits, keep 60"
     spread = table["standard deviation"]
     assert spread["limits, keep 6"] < spread["limits, keep 60"]
-    plan, past, airline = scope["booking_limits"], scope["PAST"], scope["airline"]
-    assert plan(past, *airline, 6)[8:].sum() < plan(past, *airline, 60)[8:].sum()
+    case = scope["PAST"], *scope["airline"]
+    few, every = (scope["booking_limits"](*case, k, scope["PROMISED"]) for k in (6, 60))
+    assert few[8:].sum() < every[8:].sum()
 
 
 @pytest.mark.parametrize("name", names())
@@ -221,7 +275,7 @@ def test_nbgraders_own_commands_take_the_solutions(tmp_path, monkeypatch):
     nbgrader("generate_assignment")
     released = (tmp_path / "release/trimming/trimming.ipynb").read_text("utf-8")
     assert not re.search("BEGIN|true_best", released)
-    notebook = edited("trimming", [("plan", "<= acres", "== acres")])
+    notebook = edited(load("trimming"), [("plan", "<= acres", "== acres")])
     hand_in(tmp_path / "submitted/s1/trimming/trimming.ipynb", notebook)
     nbgrader("autograde", "--Execute.timeout=300")
     with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as gradebook:

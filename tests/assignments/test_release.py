@@ -42,7 +42,7 @@ def test_no_solution_hidden_test_or_model_answer_is_released(released, name):
             for line in map(str.strip, secret.splitlines()):
                 assert not line or line in public or line not in shown
     assert cell(notebook, "memo").source == "YOUR ANSWER HERE"
-    assert notebook.metadata.robustops == {"assignment": name, "format": 1}
+    assert notebook.metadata.robustops == {"assignment": name, "format": 2}
     code = "\n".join(c.source for c in notebook.cells if c.cell_type == "code")
     assert not re.search(r"###|true_|(import|from) (assignments|nbgrader)", code)
 
@@ -61,6 +61,25 @@ def test_the_search_for_leaks_finds_one_wherever_it_is(released, tmp_path):
         ("b.html", "airline", "sell"),
         ("c.md", "airline", "memo"),
     }
+
+
+def test_the_search_for_leaks_covers_earlier_formats(tmp_path):
+    old, new = (cell(each.notebook, "limits") for each in load("airline").editions)
+    assert old.source != new.source
+    (tmp_path / "a.py").write_text(old.source, "utf-8")
+    assert leaks(tmp_path) == {("a.py", "airline", "limits")}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_format_has_its_own_stamp_and_the_same_cells_and_points(name):
+    current = load(name)
+    for number, edition in enumerate(current.editions, 1):
+        notebook = release.student_notebook(edition)
+        assert notebook.metadata.robustops == {"assignment": name, "format": number}
+        assert [c.metadata for c in edition.notebook.cells] == [
+            c.metadata for c in current.notebook.cells
+        ]
+        assert (edition.setup, edition.answers) == (current.setup, current.answers)
 
 
 @pytest.mark.parametrize("name", NAMES)
