@@ -143,19 +143,13 @@ def as_in_grading(monkeypatch):
     drop_inferred_bounds()
 
 
-def with_solver(edition, solver):
-    """Return edits that use `solver` in every answer, or HiGHS where it cannot go."""
-    if solver == "cp.CLARABEL":
-        solver = "cp.HIGHS if problem.is_mixed_integer() else cp.CLARABEL"
-    answers = [c for c in edition.notebook.cells if c.metadata.nbgrader.solution]
-    return [(c.id, *solved_by(solver)) for c in answers if "ro.solve(" in c.source]
-
-
-@pytest.mark.parametrize("solver", ["None", "cp.HIGHS", "cp.CLARABEL", "cp.SCIPY"])
+# With no solver named, cvxpy gives a linear program to Clarabel.
+@pytest.mark.parametrize("solver", ["None", "cp.HIGHS", "cp.SCIPY"])
 @pytest.mark.parametrize("name", names())
 def test_the_reference_passes_with_any_solver(name, solver, as_in_grading):
     assignment = load(name)
-    edits = with_solver(assignment, solver)
+    answers = [c for c in assignment.notebook.cells if c.metadata.nbgrader.solution]
+    edits = [(c.id, *solved_by(solver)) for c in answers if "ro.solve(" in c.source]
     assert edits
     from_case = {"next-week", "plane"}  # their numbers come from the edited functions
     checks = checks_of(assignment, *from_case, *(edit[0] for edit in edits))
