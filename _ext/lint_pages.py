@@ -14,7 +14,7 @@ from nbformat.v4 import new_code_cell
 from bookext.pages import EVAL
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [*ROOT.glob("chapters/**/*.md"), *ROOT.glob("assignments/sources/*.md")]
+PAGES = [*ROOT.glob("chapters/**/*.md"), *ROOT.glob("assignments/sources/**/*.md")]
 RUFF = [sys.executable, "-m", "ruff"]
 CONFIG = ["--config", str(ROOT / "pyproject.toml")]
 
