@@ -99,6 +99,7 @@ def test_the_release_is_what_nbgrader_would_release(released, name):
                 ".md", ".ipynb"
             )
             each.source = each.source.replace(target, notebook)
+    assert ours.cells.pop(1).id == "install"
     assert ours.cells == theirs.cells
 
 
