@@ -12,7 +12,7 @@ _TEXT, _MOST_TEXT = (".md", ".txt", "onlinetext.html"), 200_000
 
 
 class Attachment(NamedTuple):
-    """Its place in the class, and its content if that can be shown."""
+    """Its place in the class, and what to show of it."""
 
     path: str
     text: str = ""
@@ -28,4 +28,6 @@ def attachment(file: File) -> Attachment:
             return Attachment(path, picture=f"data:{kind};base64,{data}")
         if file.name.lower().endswith(_TEXT) and len(file.read()) < _MOST_TEXT:
             return Attachment(path, file.read().decode("utf-8-sig", errors="replace"))
-    return Attachment(path)
+        # The size is there so that a new version of the file is marked anew.
+        return Attachment(path, f"*Open it to read it: {len(file.read()):,} bytes.*")
+    return Attachment(path, "*It cannot be read.*")

@@ -39,7 +39,7 @@ def elsewhere(
         name = each.path.rpartition("/")[2]
         shown = f"![](<{name}>)" if each.picture else each.text.strip()
         if not (each.picture and any(name in cell.source for cell in submission.cells)):
-            found.append((f"The file {each.path}", shown or "*Open it to read it.*"))
+            found.append((f"The file {each.path}", shown))
     return found
 
 
