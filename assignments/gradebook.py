@@ -43,7 +43,9 @@ def read_gradebook(path: Path, assignment: Assignment, column: str = "") -> Grad
     ids = [
         at for at, cell in enumerate(header) if _ID.search(cell) and at not in grades
     ]
-    ids = sorted({0, *ids}) if site == "Moodle" else ids
+    if site in ("Canvas", "Moodle"):  # the site's own number comes first
+        own = next((header.index(h) for h in ("identifier", "id") if h in header), 0)
+        ids = [own, *(at for at in ids if at != own)]
     named = [at for at, cell in enumerate(header) if cell in _FULL + _FIRST + _LAST]
     if not ids + named:
         raise CourseworkError(f"{path} has no column of names, ids or e-mail addresses")
@@ -53,7 +55,10 @@ def read_gradebook(path: Path, assignment: Assignment, column: str = "") -> Grad
         )
         for line, row in enumerate(table)
     ]
-    people = [each for each in people[1:] if each.label and not _is_points(each.label)]
+    # Canvas's rows of settings, in any language, are those with no number.
+    people = [p for p in people[1:] if (p.site_id if site == "Canvas" else p.label)]
+    if not people:
+        raise CourseworkError(f"{path} lists no students")
     rest = [at for at in range(len(header)) if at not in ids + named]
     at = _column(path, table[0], grades or rest, assignment, column, site)
     if at is None:
@@ -63,7 +68,7 @@ def read_gradebook(path: Path, assignment: Assignment, column: str = "") -> Grad
     kept = [*ids, *named, at, *(rest if site == "Moodle" else [])]
     kept += [i for i in rest if header[i] == "section"]
     last = [i for i in rest if header[i] == "end-of-line indicator"]
-    most = _most(path, site, table, at)
+    most = _most(path, site, table, at, people[0].line)
     return Gradebook(
         site, table, people, at, sorted({*kept}) + last, most, delimiter, encoding
     )
@@ -136,20 +141,16 @@ def _site(header: list[str], table: list[list[str]]) -> str:
     return "Blackboard" if "username" in header else ""
 
 
-def _is_points(cell: str) -> bool:
-    return cell.strip().casefold().startswith("points possible")
-
-
 def _person(site: str, line: int, cells: dict[str, str], ids: list[str]) -> Person:
     def get(headers: tuple[str, ...]) -> str:
         return next((cells[each].strip() for each in headers if each in cells), "")
 
     name = get(_FULL) or f"{get(_FIRST)} {get(_LAST)}".strip()
-    ids = [each.strip().removeprefix("#") for each in ids if each.strip("# ")]
+    ids = [re.sub(r"^#|(?<=\d)\.0$", "", each.strip()) for each in ids]
     own = get(("username",))
-    if site in ("Canvas", "Moodle") and ids:  # first, a number that no student types
+    if site in ("Canvas", "Moodle"):  # a number that no student types
         own = re.sub(r".*\D", "", ids.pop(0))
-    return Person(line, name, own, tuple(ids))
+    return Person(line, name, own, tuple(filter(None, ids)))
 
 
 def _column(
@@ -176,13 +177,15 @@ def _column(
     return None
 
 
-def _most(path: Path, site: str, table: list[list[str]], column: int) -> str:
+def _most(
+    path: Path, site: str, table: list[list[str]], column: int, first: int
+) -> str:
     if site == "Moodle":  # the column after the grade
-        most = "".join(table[1][column + 1 : column + 2])
+        most = "".join(table[first][column + 1 : column + 2])
     elif given := re.search(_MOST, table[0][column]):
         most = given[1]
-    else:
-        most = next((row[column] for row in table if _is_points(row[0])), "")
+    else:  # Canvas's row of points is the last one above the students
+        most = table[first - 1][column] if first > 1 else ""
     if most.strip() and not (re.fullmatch(r" *\d[\d.,]* *", most) and _number(most)):
         raise CourseworkError(f"{path}: {table[0][column]!r} is not marked in points")
     return most.strip()

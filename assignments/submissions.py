@@ -238,10 +238,12 @@ def _rank(item: _Item, handout: str) -> tuple[float, ...]:
     name, notebook = item.file.name.casefold(), item.notebook
     if not notebook:
         return (-1, not sites.is_receipt(item.file.name), name.endswith(".ipynb"))
+    again = re.search(r"\((\d{1,3})\)\.ipynb$", name)  # a browser's later download
     return (
         notebook.is_worked,
         _when(item),
         -notebook.stubs,
+        int(again[1]) if again else 0,
         name == f"{notebook.typed_id.casefold()}.ipynb",
         name == f"{handout}.ipynb",
         not sites.COPY.search(PurePosixPath(name).stem),

@@ -288,3 +288,12 @@ def test_a_later_attempt_with_no_notebook_loses_nothing(toy, tmp_path):
 def test_a_zip_with_nothing_to_grade_is_an_error(toy, tmp_path):
     with pytest.raises(CourseworkError, match="holds no submissions"):
         collect(zipped(tmp_path / "a.zip", {"index.html": ""}), toy)
+
+
+def test_canvas_s_row_of_points_is_found_in_any_language(toy, tmp_path, grade):
+    settings = ",,,,,,Manual Posting,\nMögliche Punkte"
+    export = GRADEBOOKS["Canvas"].replace("    Points Possible", settings)
+    work = nbformat.writes(solved(toy, "x", memo=""))
+    said = grade({"a_101_1_x.ipynb": work}, gradebook=export.replace("101", "101.0"))
+    assert "al1,A,6\n" in (tmp_path / "out/import.csv").read_text("utf-8")
+    assert said.count("Missing") == 2

@@ -134,3 +134,9 @@ def test_a_missing_or_empty_folder_is_an_error(toy, tmp_path):
         collect(tmp_path / "absent", toy)
     with pytest.raises(CourseworkError, match="holds no submissions"):
         collect(tmp_path, toy)
+
+
+def test_of_two_finished_downloads_the_later_is_taken(toy, tmp_path):
+    for name in ("s1", "s1 (1)", "s1 (2)"):
+        hand_in(tmp_path / f"{name}.ipynb", solved(toy, "s1", memo=name))
+    assert only(tmp_path, toy).text_of("memo", toy) == "s1 (2)"
