@@ -38,7 +38,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     add_module_names: false
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]] # several may share a line
     default_role: literal # `name` in a docstring is code
     napoleon_use_param: false # arguments that share a description are listed once
     napoleon_attr_annotations: false

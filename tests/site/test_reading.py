@@ -15,6 +15,8 @@ WCAG = {
     "resultTypes": ["violations"],
     "preload": False,  # it would look for a stylesheet's imports in the wrong folder
 }
+# Between them, these pages have every style that the book uses.
+IN_THE_DARK = ("1-intro", "hub-trim", "7-concl", "own-data", "appendix", "search")
 SCAFFOLDING = re.compile(
     r"^\s*(import|from|assert) "
     r"|\b(check|counterexample|quoted|finding|slider)\(|\bplt\.",
@@ -23,7 +25,8 @@ SCAFFOLDING = re.compile(
 
 
 def violations(page, **options):
-    found = Axe().run(page, options=WCAG | options).response["violations"]
+    glyphs = {"exclude": ["mjx-math"]}  # thousands of elements, with no text in them
+    found = Axe().run(page, glyphs, WCAG | options).response["violations"]
     return [(rule["id"], rule["nodes"][0]["html"][:200]) for rule in found]
 
 
@@ -45,8 +48,10 @@ def test_a_page_works_on_a_desktop(chromium, site, path):
         )
         assert too_wide == []
         assert violations(page) == []
-        page.evaluate("document.documentElement.dataset.theme = 'dark'")
-        assert violations(page, runOnly=["color-contrast"], rules={}) == []
+        if any(name in path for name in IN_THE_DARK):
+            page.add_style_tag(content="* { transition: none !important }")
+            page.evaluate("document.documentElement.dataset.theme = 'dark'")
+            assert violations(page, runOnly=["color-contrast"], rules={}) == []
 
 
 @pytest.mark.parametrize("path", LESSONS)
