@@ -61,6 +61,7 @@ def test_a_plain_build_without_nbgrader_links_to_downloads_and_binder(tmp_path):
         "_config.yml": re.sub(r"  url: .*", "  url: https://github.com/a/b", config),
         "_toc.yml": f"format: jb-book\nroot: {PAGE}\nchapters:\n"
         + "".join(f"- file: {page}\n" for page in reading),
+        f"{reading[0]}.md": "(sec-solving-safely)=\n# A page",
         "chapters/references.bib": "",
         f"{PAGE}.md": (ROOT / f"{PAGE}.md").read_text("utf-8"),
     }
