@@ -15,8 +15,6 @@ WCAG = {
     "resultTypes": ["violations"],
     "preload": False,  # it would look for a stylesheet's imports in the wrong folder
 }
-# Between them, these pages have every style that the book uses.
-IN_THE_DARK = ("1-intro", "hub-trim", "7-concl", "own-data", "appendix", "search")
 SCAFFOLDING = re.compile(
     r"^\s*(import|from|assert) "
     r"|\b(check|counterexample|quoted|finding|slider)\(|\bplt\.",
@@ -48,10 +46,9 @@ def test_a_page_works_on_a_desktop(chromium, site, path):
         )
         assert too_wide == []
         assert violations(page) == []
-        if any(name in path for name in IN_THE_DARK):
-            page.add_style_tag(content="* { transition: none !important }")
-            page.evaluate("document.documentElement.dataset.theme = 'dark'")
-            assert violations(page, runOnly=["color-contrast"], rules={}) == []
+        page.add_style_tag(content="* { transition: none !important }")
+        page.evaluate("document.documentElement.dataset.theme = 'dark'")
+        assert violations(page, runOnly=["color-contrast"], rules={}) == []
 
 
 @pytest.mark.parametrize("path", LESSONS)
