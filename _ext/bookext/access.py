@@ -23,7 +23,9 @@ def setup(app: Sphinx) -> None:
 
 
 def _mend(app: Sphinx, error: Exception | None) -> None:
-    for path in [] if error else Path(app.outdir).rglob("*.html"):
+    if error:
+        return
+    for path in Path(app.outdir).rglob("*.html"):
         html = path.read_text(encoding="utf-8")
         for old, new in _MENDS:
             html = re.sub(old, new, html)

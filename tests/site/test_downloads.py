@@ -1,16 +1,15 @@
 """The notebooks that the built book offers."""
 
 import re
-from pathlib import Path
 
 import jupytext
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
 from nbclient import NotebookClient
 
+from built import HTML, ROOT, soup
+
 pytestmark = pytest.mark.site
-ROOT = Path(__file__).parents[2]
 LESSONS = [
     page.relative_to(ROOT).with_suffix("").as_posix()
     for page in sorted(ROOT.glob("chapters/**/*.md"))
@@ -19,11 +18,8 @@ LESSONS = [
 
 
 def download(name):
-    page = ROOT / f"_build/html/{name}.html"
-    link = BeautifulSoup(page.read_bytes(), "html.parser").select_one(
-        ".btn-download-notebook-button"
-    )
-    return nbformat.read(page.parent / link["href"], 4)
+    link = soup(f"{name}.html").select_one(".btn-download-notebook-button")
+    return nbformat.read((HTML / name).parent / link["href"], 4)
 
 
 def sources(notebook, kind):
