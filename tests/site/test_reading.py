@@ -23,7 +23,8 @@ SCAFFOLDING = re.compile(
 
 
 def violations(page, **options):
-    found = Axe().run(page, options=WCAG | options).response["violations"]
+    glyphs = {"exclude": ["mjx-math"]}  # thousands of elements, with no text in them
+    found = Axe().run(page, glyphs, WCAG | options).response["violations"]
     return [(rule["id"], rule["nodes"][0]["html"][:200]) for rule in found]
 
 
@@ -45,6 +46,7 @@ def test_a_page_works_on_a_desktop(chromium, site, path):
         )
         assert too_wide == []
         assert violations(page) == []
+        page.add_style_tag(content="* { transition: none !important }")
         page.evaluate("document.documentElement.dataset.theme = 'dark'")
         assert violations(page, runOnly=["color-contrast"], rules={}) == []
 
