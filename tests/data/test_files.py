@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from robustops import read_demand
-from robustops.data import _grid
+from robustops.data.reading import _grid
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from robustops.data._grid import letters
+from robustops.data.reading._grid import letters
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from robustops.book.plots import legend
 from robustops.book.resampling import resample
 from robustops.book.sliders import _png
 from robustops.data import read_demand, safe_csv
-from robustops.data._files import Source
+from robustops.data.reading._files import Source
 from robustops.revenue.backtest import backtest_newsvendor
 from robustops.trimmed import kept_count, trimmed_mean
 

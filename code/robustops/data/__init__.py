@@ -1,6 +1,6 @@
 """The real data sets that the book uses, and a reader's own files."""
 
-from robustops.data.demand import read_demand
+from robustops.data.reading import read_demand
 from robustops.data.export import safe_csv
 from robustops.data.fish import fulton_fish
 from robustops.data.hotel import resort_stays

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from robustops.data._grid import kind_of
+from robustops.data.reading._spelling import date_fields, number_parts
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[-=+@']")
 _AFTER_DELIMITER = re.compile(r"""(?<=[,;\t\r\n])(?=[\s"]*[=@]|[\s"]*[-+].*[(|!])""")
@@ -63,5 +63,9 @@ def _as_text(value: Any) -> Any:
     # A spreadsheet that expects another delimiter starts a new cell inside the name.
     value = _AFTER_DELIMITER.sub("'", value)
     plain = unicodedata.normalize("NFKC", value)
-    converted = kind_of(plain.strip()).is_value and not _UNHARMED.fullmatch(plain)
+    text = plain.strip()
+    converted = (
+        number_parts(text, ".") or number_parts(text, ",") or date_fields(text, "en")
+    )
+    converted = converted and not _UNHARMED.fullmatch(plain)
     return f"'{value}" if converted or _FORMULA.match(plain) else value

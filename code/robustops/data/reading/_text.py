@@ -4,13 +4,15 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import islice
 
-from robustops.data._grid import Kind, Note, kind_of, shown
+import numpy as np
 
-_SAMPLE = 200  # lines that decide the delimiter
+from robustops.data.reading._grid import Grid, Kind, kind_of, shown
+from robustops.data.reading._questions import Attempt, Doubt
+
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,7 +25,7 @@ _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽž€£°µ®™©ªº«»‘’“”„–—…\xa0²½¼]")
 
 
-def decoded(data: bytes, encoding: str | None, note: Note) -> str:
+def _decoded(data: bytes, encoding: str | None, attempt: Attempt) -> str:
     """Return `data` as text, and say so if its code page had to be guessed."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "")
     start = data[:4000]
@@ -35,7 +37,7 @@ def decoded(data: bytes, encoding: str | None, note: Note) -> str:
     except LookupError:
         raise ValueError(f"encoding {encoding!r} is not one that Python has") from None
     except UnicodeDecodeError as error:
-        text = None if encoding or marked else _by_code_page(data, note)
+        text = None if encoding or marked else _by_code_page(data, attempt)
         if text is None:
             line = data.count(b"\n", 0, error.start) + 1
             raise ValueError(
@@ -45,7 +47,7 @@ def decoded(data: bytes, encoding: str | None, note: Note) -> str:
         return text
 
 
-def _by_code_page(data: bytes, note: Note) -> str | None:
+def _by_code_page(data: bytes, attempt: Attempt) -> str | None:
     """Decode by the likeliest Windows code page. No file says which it uses."""
     foreign = (line for line in io.BytesIO(data) if not line.isascii())
     fields = re.findall(rb"[^,;\t\r\n]+", b"".join(islice(foreign, 1000))[:1_000_000])
@@ -71,7 +73,7 @@ def _by_code_page(data: bytes, note: Note) -> str | None:
     if readings:
         (page, reading), *rest = readings.items()
         rivals = [f"{other} gives {each}" for other, each in rest if each != reading]
-        note(
+        attempt.note(
             f"The file is not UTF-8, so it was read as {page}, which gives {reading}. "
             "If that is misspelt, pass another encoding="
             + (f" ({'; '.join(rivals[:3])})." if rivals else ".")
@@ -79,51 +81,61 @@ def _by_code_page(data: bytes, note: Note) -> str | None:
     return text
 
 
-def find_delimiter(text: str) -> str:
+def _delimiter(text: str) -> str:
     """Return the delimiter that leaves the most text in numbers and dates."""
     if declared := re.match(r'"?sep=([^\r\n])', text):
         return declared[1]
-    lines = re.split(r"[\r\n]+", text[:200_000])[:_SAMPLE]
+    lines = re.split(r"[\r\n]+", text[:50_000])[:200]
+    kind = cache(kind_of)
+
+    def cells(line: str, delimiter: str) -> list[str]:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = [next(text_rows(line, delimiter), []) for line in lines]
-        cells = [cell.strip() for row in rows for cell in row]
-        return sum(len(cell) for cell in cells if kind_of(cell).is_value), len(cells)
+        found = [cell.strip() for line in lines for cell in cells(line, delimiter)]
+        return sum(len(cell) for cell in found if kind(cell) >= Kind.NUMBER), len(found)
 
     best = max(",;\t|", key=score)
     if best == "," or any(best in line for line in lines):
         return best
     # Lines such as 12,5 hold one number or two. Only a header can tell which.
-    numbers = [
-        n for n, line in enumerate(lines) if kind_of(line.strip()) == Kind.NUMBER
-    ]
-    split = [n for n in numbers if "," in lines[n]]
-    if not split:
+    numbers = [n for n, line in enumerate(lines) if kind(line.strip()) == Kind.NUMBER]
+    if not (split := [n for n in numbers if "," in lines[n]]):
         return best if numbers else ","
-    header = lines[numbers[0] - 1] if numbers[0] else None
-    if header is None or ", " in header:
+    if not numbers[0] or ", " in lines[numbers[0] - 1]:
+        found = f"Cell A{split[0] + 1} holds {shown(lines[split[0]])}."
+        raise Doubt("delimiter", found, (";", "one number"), (",", "several"))
+    return "," if len(cells(lines[numbers[0] - 1], ",")) > 1 else ";"
+
+
+def text_grid(data: bytes | str, attempt: Attempt) -> Grid:
+    """Return the cells of a text file, whatever ends its lines."""
+    if isinstance(data, bytes):
+        data = _decoded(data, attempt["encoding"], attempt)
+    if "\0" in data:
+        line = data.count("\n", 0, data.index("\0")) + 1
         raise ValueError(
-            f"Cell A{split[0] + 1} holds {lines[split[0]]!r}, which could be one "
-            'number or several. Pass delimiter=";" for one column, or delimiter="," '
-            "for more."
+            f"path is neither text nor a workbook: line {line} has a zero byte. "
+            "Save it again as CSV, or pass its encoding=."
         )
-    return "," if len(next(text_rows(header, ","), [])) > 1 else ";"
-
-
-def text_rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    """Yield the cells of each row, whatever ends the lines."""
-    lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    swallowed = re.compile(rf"[\r\n](?:\d|.*{re.escape(delimiter)} *\d)")
-    done = 0
-    try:
-        for row in reader:
-            if done and reader.line_num > done + 1 and any(map(swallowed.search, row)):
-                raise csv.Error
-            done = reader.line_num
-            yield row
-    except csv.Error:
+    text = data.replace("\ufeff", "").replace("\r\r\n", "\n").rstrip("\x1a")
+    mark = attempt["delimiter"] or _delimiter(text)
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    rows = csv.reader(lines, delimiter=mark, skipinitialspace=True)
+    with suppress(csv.Error):
+        grid = Grid(rows, mark)
+        if rows.line_num == len(grid.codes):
+            return grid
+        # An unclosed quotation mark makes one cell of the lines that follow it.
+        swallowed = re.compile(rf"[\r\n](?:\d|.*{re.escape(mark)} *\d)").search
+        bad = np.array([bool(swallowed(cell)) for cell in grid.cells])[grid.codes[1:]]
+        if not bad.any():
+            return grid
         raise ValueError(
-            f"Line {done + 1} has a quotation mark that is not closed, or a cell of "
-            "enormous length. Correct it in the file."
-        ) from None
+            f"Line {np.argwhere(bad)[0, 0] + 2} has a quotation mark that is not "
+            "closed. Correct it in the file."
+        )
+    raise ValueError(
+        f"A cell of enormous length reaches line {rows.line_num}. Look before it for a "
+        "quotation mark that is not closed."
+    )
