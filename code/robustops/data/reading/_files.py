@@ -11,9 +11,9 @@ from typing import IO, Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from robustops.data.reading._grid import Cell, Grid, Kind, limit_cells
-from robustops.data.reading._questions import Attempt, Doubt
-from robustops.data.reading._text import text_grid
+from ._grid import Cell, Grid, Kind, limit_cells
+from ._questions import Doubt, Job
+from ._text import text_grid
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -33,7 +33,10 @@ def content(path: Source) -> bytes | str:
             _within_limit(os.fstat(file.fileno()).st_size)
             data = file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
     elif hasattr(path, "read"):
+        start = path.tell() if getattr(path, "seekable", bool)() else None
         data = path.read(MAX_BYTES + 1)
+        if start is not None:
+            path.seek(start)  # so that a suggested call can read it again
     else:
         raise ValueError(f"path must be a file's name or an open file: {path!r:.40}")
     _within_limit(len(data))
@@ -46,17 +49,17 @@ def _within_limit(size: int, state: str = "") -> None:
         raise ValueError(f"path is over the limit of {limit}. Export a part of it.")
 
 
-def load(data: bytes | str, attempt: Attempt) -> Grid:
+def load(data: bytes | str, job: Job) -> Grid:
     """Return the cells of a file. Its content, not its name, tells its format."""
     if isinstance(data, bytes):
         for start, what in _FOREIGN.items():
             if data.startswith(start):
                 raise ValueError(f"path is {what}. Save the table as CSV or XLSX.")
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return _workbook(_measured(data) if data[0] == 80 else data, attempt)
-    if attempt["sheet"] is not None:
+            return _workbook(_measured(data) if data[0] == 80 else data, job)
+    if job["sheet"] is not None:
         raise ValueError("sheet is for workbooks, and path is a text file")
-    return text_grid(data, attempt)
+    return text_grid(data, job)
 
 
 def _measured(data: bytes) -> bytes:
@@ -103,11 +106,11 @@ def _limit_repeats(xml: bytes) -> None:
     limit_cells(height, width)
 
 
-def _workbook(data: bytes, attempt: Attempt) -> Grid:
+def _workbook(data: bytes, job: Job) -> Grid:
     with _readable():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    names, sheet = [each.name for each in sheets], attempt["sheet"]
+    names, sheet = [each.name for each in sheets], job["sheet"]
     if sheet is None:
         seen = [
             s.name for s in sheets if s.visible == SheetVisibleEnum.Visible
@@ -119,12 +122,14 @@ def _workbook(data: bytes, attempt: Attempt) -> Grid:
         least = min(max(counts.values(), default=0), 3)
         tables = [name for name in seen if counts.get(name, 0) >= least]
         if len(tables) > 1:
-            choices = [(name, "that sheet alone") for name in tables]
-            choices.sort(key=lambda choice: -counts[choice[0]])
-            raise Doubt("sheet", f"The sheets {tables} each hold a table.", *choices)
+            found, choices = (
+                "Several sheets hold a table.",
+                dict.fromkeys(tables, "it alone"),
+            )
+            raise Doubt(found, max(tables, key=counts.__getitem__), sheet=choices)
         sheet = (tables or [""])[0]
         if others := [name for name in names if name != sheet]:
-            attempt.note(f"Read sheet {sheet!r}, and skipped {others}.")
+            job.note(f"Read sheet {sheet!r}, and skipped {others}.")
     if sheet not in names:
         raise ValueError(f"sheet must be one of {names}, not {sheet!r}")
     return Grid(_rows(book, sheet))

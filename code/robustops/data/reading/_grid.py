@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from robustops.data.reading._spelling import TIME, as_numbers, date_fields, number_parts
+from ._spelling import TIME, as_numbers, date_fields, number_parts
 
 Cell = str | float  # a float is a number that a workbook stored as one
 Indices = NDArray[np.intp]

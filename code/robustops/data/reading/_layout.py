@@ -1,30 +1,35 @@
-"""Deciding, once, what a table's columns are for."""
+"""Deciding, once, what a table's columns are for. What is not plain is asked."""
 
-from contextlib import suppress
-from dataclasses import dataclass
+import re
+from collections import defaultdict
 from functools import cache
 from itertools import combinations
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from robustops.data.reading._columns import Columns
-from robustops.data.reading._headings import numbered, period_headings
-from robustops.data.reading._questions import Attempt, Doubt, Instead
-from robustops.data.reading._table import Table
-from robustops.data.reading._words import PERIODS, role_of
+from ._columns import Column, find, period_in, survey
+from ._grid import Kind, listed, shown
+from ._questions import Doubt, Job
+from ._table import Table
+from ._words import OWNERS, PERIODS, SUMMARY, TOTAL, role_of
 
+Columns = list[Column]
 _TIMES = ("date", "weekday", *PERIODS)
+_AMOUNTS = ("units", "count", "", "sales")  # units win over money
+_LATER = re.compile(r"(?i)ship|deliver|due|paid|pay|fulfil|cancel|updat|expir|liefer")
+# Under any other heading, a lone item takes the name of its quantity's column.
+_ITEM = re.compile(
+    r"(?i)(item|produ[cki]t|sku|article|artikel)[ _]?(name|id|code|no\.?)?"
+)
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """Which way the periods run, and the positions of the columns that are read.
 
-    Where the periods run `across`, each column of `quantity` is one, and `period` can
-    only add the year. With no `item`, each column of `quantity` is an item. With no
-    `quantity`, each row is one unit.
+    If the periods run `across`, each column of `quantity` is one, and `period` adds the
+    year. With no `item`, each column is an item. With no `quantity`, rows are counted.
     """
 
     across: bool
@@ -33,269 +38,244 @@ class Layout:
     quantity: list[int]
 
 
-def decide(table: Table, attempt: Attempt) -> Layout:
+def decide(table: Table, job: Job) -> Layout:
     """Return the layout. What the arguments give is taken, and the rest is found."""
-    columns = Columns(table)
-    period, item, quantity = (
-        columns.find(name, attempt[name]) for name in ("date", "item", "quantity")
-    )
-    wanted = attempt["columns"]
-    if wanted and quantity is None and not (item or columns.named("product")):
-        quantity = columns.find("columns", wanted)
-    elif wanted and quantity is None and set(wanted) <= set(table.names):
-        with suppress(ValueError):
-            found = columns.find("columns", wanted) or []
-            quantity = found if columns.numeric[found].all() else None
-    given = [*(period or []), *(item or []), *(quantity or [])]
-    if len(set(given)) < len(given):
-        raise ValueError("date, item, quantity and columns must name different columns")
-    columns.free = [at for at in columns.free if at not in given]
+    columns, parts = survey(table), {}
+    for name in ("date", "item", "quantity"):
+        if job[name] is not None:
+            parts[name] = [columns[at] for at in find(table, name, job[name] or ())]
+    long = parts.get("item") or _named(columns, "product")
+    if job["columns"] and "quantity" not in parts:
+        numeric = {column.name for column in columns if column.holds == Kind.NUMBER}
+        if numeric >= set(job["columns"]) or not (long or _across(table, columns, job)):
+            parts["quantity"] = [
+                columns[at] for at in find(table, "columns", job["columns"])
+            ]
 
-    headings = _across(columns, attempt, quantity)
-    if headings:
-        quantity = headings
-        columns.free = sorted(set(columns.free) - set(headings))
-        years = [at for at in columns.named("year") if columns.numeric[at]][:1]
-        period = years if period is None else period
-    elif period is None:
-        period = _period(columns)
-    columns.free = [at for at in columns.free if at not in period]
-    if item is None:
-        item = _item(columns, attempt, period, bool(headings), quantity)
-    columns.free = [at for at in columns.free if at not in item]
-    if quantity is None:
-        quantity = _long(columns, item) if item else _wide(columns, period)
-    columns.report(quantity, attempt)
-    return Layout(bool(headings), period, item, quantity)
+    def free() -> Columns:
+        taken = [column for part in parts.values() for column in part]
+        if len(once := set(taken)) < len(taken):
+            raise ValueError("date, item and quantity must name different columns")
+        return [column for column in columns if column not in once]
 
-
-def _across(columns: Columns, attempt: Attempt, given: list[int] | None) -> list[int]:
-    """Return the columns that are periods, or none if the periods run down."""
-    table, way = columns.table, attempt["periods"]
-    amounts = given or [
-        at for at in columns.free if not columns.wordy[at] and not columns.dated[at]
-    ]
-    labels = [at for at in columns.free if columns.is_label(at, across=True)]
-    down = (
-        attempt["date"]
-        or any(
-            columns.dated[at]
-            or columns.roles[at].kind in _TIMES[:1] + PERIODS[1:]
-            and columns.roles[at].bare
-            for at in columns.free
+    if across := _across(table, free(), job, parts.get("quantity")):
+        parts["quantity"] = across
+        dated = period_in(across[0].name)[1] in ("date", "year")
+        parts.setdefault("date", [] if dated else _named(free(), "year")[:1])
+    if "date" not in parts:
+        parts["date"] = _period(free())
+    if "item" not in parts:
+        parts["item"] = _item(table, free(), parts["date"], bool(across), job)
+    if "quantity" not in parts:
+        parts["quantity"] = (
+            _long(free(), parts["item"]) if parts["item"] else _wide(table, free())
         )
-        or (labels and columns.counts_time(labels[0]))
+    skipped = defaultdict(list)
+    for c in free():
+        why = "a total" if SUMMARY.search(c.name) else "not demand"
+        if c.holds or table.names[c.at]:
+            skipped[
+                why if c.holds > Kind.TEXT else "text" if c.holds else "empty"
+            ].append(c)
+    for why, some in skipped.items():
+        job.note(f"Skipped as {why}: {_listed(some)}.")
+    places = ([c.at for c in parts[name]] for name in ("date", "item", "quantity"))
+    return Layout(bool(across), *places)
+
+
+def _named(columns: Columns, *roles: str) -> Columns:
+    return [c for c in columns if c.holds and c.bare and c.role in roles]
+
+
+def _listed(columns: Columns) -> str:
+    return listed([shown(column.name) for column in columns])
+
+
+def _choices(*sets: Columns) -> dict:
+    """Return the argument that names each set of columns, and a few of its cells."""
+    names = [(tuple(c.name for c in each), each[-1].sample) for each in sets if each]
+    return {(each if each[1:] else each[0]): sample for each, sample in names}
+
+
+def _labels(columns: Columns) -> Columns:
+    """Return the columns that could name the items."""
+    owners, roles = _named(columns, *OWNERS), ("price", "condition", "clock", *_TIMES)
+    texts = [c for c in columns if c.holds == Kind.TEXT and c.role not in roles]
+    return [c for c in columns if c in owners or c in texts]
+
+
+def _across(
+    table: Table, free: Columns, job: Job, given: Columns | None = None
+) -> Columns:
+    """Return the columns that are periods, or none if the periods run down."""
+    way, owned = job["periods"], job["item"] or _named(free, "product")
+    down = (
+        job["date"]
+        or _named(free, *PERIODS[1:])
+        or any(c.holds == Kind.DATE for c in free)
     )
-    owned = attempt["item"] or columns.named("product")
-    if way == "across" and given:
-        return given
-    if way == "down" or (not way and (len(amounts) < 2 or (down and not owned))):
-        return []
-
-    def rank(series: tuple[str, str, dict[int, str]]) -> tuple[bool, int, int]:
-        measure = role_of(series[1]).kind
-        order = ("units", "count", "", "sales", measure).index(measure)
-        return series[0] not in _TIMES, order, -len(series[2])
-
-    found = sorted(period_headings({at: table.names[at] for at in amounts}), key=rank)
-    plain = [at for at in amounts if columns.numeric[at] and not columns.roles[at].kind]
-    unit, _, best = found[0] if found else ("", "", dict.fromkeys(plain, ""))
-    if unit in _TIMES and len(found) > 1 and rank(found[0]) == rank(found[1]):
-        choices = [
-            (Instead(periods="across", quantity=columns.typed([*each])), rest)
-            for _, rest, each in found
-        ]
-        raise Doubt("quantity", "Several rows of headings name the periods.", *choices)
-    if way:
+    if way == "down" or (not way and down and not owned) or (way and given):
+        return given if way == "across" and given else []
+    amounts = given or [c for c in free if c.holds in (Kind.NUMBER, Kind.BLANK)]
+    series = defaultdict(list)
+    for column in amounts:
+        _, unit, rest = period_in(table.names[column.at])
+        if (unit and column.holds) or unit in _TIMES:
+            role = role_of(rest)[0]
+            series[
+                unit not in _TIMES, (*_AMOUNTS, role).index(role), unit, rest
+            ].append(column)
+    found = sorted(
+        (k[:2], -len(v), k[2], v[0].at, v) for k, v in series.items() if v[1:]
+    )
+    plain = [
+        c for c in amounts if c.holds and not c.role and not TOTAL.fullmatch(c.name)
+    ]
+    unit, best = found[0][2::2] if found else ("", plain)
+    timed = unit in _TIMES or (unit == "number" and owned)
+    labels = _labels(free) or [c for c in free[:1] if c.role in ("code", "year")]
+    if way or (timed and (labels or owned) and not down):
         if not best:
             raise ValueError(
-                'periods="across" needs columns of numbers: name them in quantity='
+                'periods="across" finds no periods. Name them in quantity=.'
             )
-        return [*best]
-    named = bool(labels or columns.named("year"))
-    timed = unit in _TIMES or (unit == "number" and bool(owned))
-    if timed and named and not down and 2 * len(best) > len(plain):
-        return [*best]
-    if unit in _TIMES:
-        doubtful = down or named or len(best) > len(table.rows)
-    else:  # without any sign of time, rows that each have a name may be the items
-        once = labels and len(table.labels(labels[0]).texts) == len(table.rows)
-        other = role_of(unit).kind in ("product", "place") or columns.named(
-            "units", "sales"
-        )
-        doubtful = (
-            once
-            and not (down or other)
-            and bool(owned or unit or len(best) > len(table.rows))
-        )
-    if not doubtful or len(best) < 2:
-        return []
-    ways = [("across", "they are periods"), ("down", "each row is a period")]
-    found_text = f"The columns {table.listed([*best])} may be periods."
-    raise Doubt("periods", found_text, *ways[:: -1 if down and len(best) < 3 else 1])
+        if len(ties := [each[-1] for each in found if each[:2] == found[0][:2]]) > 1:
+            raise Doubt(
+                "Several sets of columns are periods.", quantity=_choices(*ties)
+            )
+        return best
+    once = labels and len(table.labels(labels[0].at).texts) == len(table.rows)
+    items = role_of(unit)[0] in OWNERS or _named(free, "units", "sales")
+    hinted = owned or len(best) > len(table.rows) or (unit and once)
+    if best[1:] and hinted and (unit in _TIMES or (once and not down and not items)):
+        ways = {"across": "they are periods", "down": "each row is a period"}
+        raise Doubt(f"The columns {_listed(best)} may be periods.", periods=ways)
+    return []
 
 
-def _period(columns: Columns) -> list[int]:
-    table = columns.table
-    named = [at for at in columns.free if columns.roles[at].kind == "date"]
-    dated = [at for at in columns.free if columns.dated[at]]
-    parts = {columns.roles[at].kind: at for at in columns.named(*PERIODS)}
-    if dated := dated or [at for at in named if not parts or columns.numeric[at]]:
-        best, *rest = dated = sorted(dated, key=columns.date_rank)
-        if rest and columns.date_rank(best)[0] >= min(columns.date_rank(rest[0])[0], 2):
-            choices = [(columns.typed([at])[0], columns.sample(at)) for at in dated]
-            raise Doubt("date", f"{table.listed(dated)} each hold dates.", *choices)
-        yearless = "year" in parts and columns.lacks_year(best)
-        return [parts["year"], best] if yearless else [best]
-    for units in ("year month day", "year week", "year month", "year quarter"):
-        if set(units.split()) <= set(parts) and ("day" in units or "day" not in parts):
-            joined = [parts[unit] for unit in units.split()]
-            if "day" not in units or columns.numeric[parts["day"]]:
-                return joined
-    if len(parts) == 1 or (parts and columns.named("product", "group", "place")):
-        return [parts[unit] for unit in PERIODS if unit in parts]
-    first = columns.free[:1] if len(columns.free) > 1 and not parts else []
-    return [at for at in first if columns.counts_time(at)]
+def _period(free: Columns) -> Columns:
+    def rank(c: Column) -> int:  # "Date", "Order date", "Created at", "Ship date"
+        return (
+            3 if _LATER.search(c.name) else 2 if c.role != "date" else len(c.name) > 5
+        )
+
+    parts = {column.role: column for column in _named(free, *PERIODS)}
+    dated = [c for c in free if c.holds == Kind.DATE]
+    dated = dated or [c for c in free if c.holds and c.role == "date"]
+    dated.sort(key=lambda column: (rank(column), column.blanks))
+    if dated[1:] and rank(dated[0]) >= min(rank(dated[1]), 2):
+        dates = _choices(*([column] for column in dated))
+        raise Doubt(f"{_listed(dated)} each hold dates.", date=dates)
+    for units in ("year month day", "year week day", "year week", "year month"):
+        if not dated and set(units.split()) <= set(parts):
+            return [parts[unit] for unit in units.split()]
+    joined = len(parts) == 1 or "year" in parts or _named(free, *OWNERS)
+    return dated[:1] or [parts[unit] for unit in PERIODS if unit in parts and joined]
 
 
 def _item(
-    columns: Columns,
-    attempt: Attempt,
-    period: list[int],
-    across: bool,
-    quantity: list[int] | None,
-) -> list[int]:
-    table = columns.table
-    codes = cache(lambda at: table.labels(at, fill=True).which[:, 0])
+    table: Table, free: Columns, period: Columns, across: bool, job: Job
+) -> Columns:
+    codes = cache(lambda column: table.labels(column.at, fill=True).which[:, 0])
 
-    def groups(key: Any) -> int:
-        joint = np.zeros(len(table.rows), int)
-        for at in key:
-            joint = pd.factorize(joint * len(joint) + codes(at))[0]
+    def groups(*key: Column) -> int:
+        joint = np.zeros(rows, int)
+        for column in key:
+            joint = pd.factorize(joint * rows + codes(column))[0]
         return joint.max() + 1
 
-    def separates(key: Any) -> bool:
-        return groups([*period, *key]) == len(table.rows)
+    def tier(column: Column) -> int:
+        return (*OWNERS, column.role).index(column.role)
 
-    labels = [at for at in columns.free if columns.is_label(at, across)]
-    if across and (alone := [at for at in labels if separates([at])]):
-        return alone[:1]
-    tiers = {"product": 0, "group": 1, "place": 2}
-    tier = {at: tiers.get(columns.roles[at].kind, 3) for at in labels}
-    labels.sort(key=lambda at: (tier[at], columns.blanks[at] > 0, -groups([at])))
-    products = [at for at in labels if not tier[at]]
-    if not labels or (
-        not products
-        and not across
-        and (not period or attempt["repeats"] or separates([]))
-    ):
+    rows, labels, products = len(table.rows), _labels(free), _named(free, "product")
+    if across:
+        labels = labels or [c for c in free[:1] if c.holds and c.role not in _TIMES]
+        if alone := [c for c in labels if groups(*period, c) == rows]:
+            return alone[:1]
+    elif not products and (job["repeats"] or not period):
         return []
-    if (
-        period
-        and columns.wordy[period[0]]
-        and tier[labels[0]] == 3
-        and np.diff(codes(period[0])).all()
-    ):
-        return []  # Monday comes round again, beside a column of remarks
-    best = labels[:1]
-    if len(products) == 1 and (
-        attempt["repeats"] or not (period or across) or separates(best)
-    ):
-        lone = groups(best) == 1 and not columns.is_plainly_long(best[0], quantity)
-        return [] if lone and not across else best
-    keys = [
-        [*best, *more] for size in (0, 1, 2) for more in combinations(labels[1:6], size)
-    ]
-    for key in keys + [[at] for at in labels[1:6]]:
-        dense = 2 * len(table.rows) >= groups(period) * groups(key)
-        if (dense or all(tier[at] < 3 for at in key)) and separates(key):
-            best = sorted(key)
-            break
-    if best == products:
-        return best
-    others = [[at] for at in labels[:5] if [at] != best]
-    choices: list[tuple[Any, str]] = [
-        (
-            names if len(names) > 1 else names[0],
-            f"{groups(key):,} series: {columns.sample(*key)}",
+    else:  # a label divides a period's rows, unless it is Monday that comes round again
+        weekly = (
+            period and period[0].holds == Kind.TEXT and np.diff(codes(period[0])).all()
         )
-        for key in [best, *others]
-        if (names := columns.typed(key))
-    ]
-    found = f"The rows may be divided into items by {table.listed(labels)}."
-    raise Doubt("item", found, *choices, (False, "no items: all rows together"))
+        labels = [
+            c
+            for c in labels
+            if c.role != "code"
+            and (tier(c) < 3 or not weekly or groups(*period, c) == rows)
+        ]
+        labels = [
+            c for c in labels if c in products or groups(*period, c) > groups(*period)
+        ]
+    best = (
+        labels := sorted(labels, key=lambda c: (tier(c), c.blanks > 0, -groups(c)))
+    )[:1]
+    if best and (across or period) and not job["repeats"]:
+        for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
+            key = sorted([*best, *more], key=lambda column: column.at)
+            owners = all(tier(column) < 3 for column in more)
+            if groups(*period, *key) == rows and (
+                owners or 2 * rows >= groups(*period) * groups(*key)
+            ):
+                best = key
+                break
+    if best == products or not best:
+        lone = (
+            best
+            and not across
+            and groups(*best) == 1
+            and not _ITEM.fullmatch(best[0].name)
+        )
+        return [] if lone else best
+    items = _choices(best, *([column] for column in labels[:5])) | {False: "no items"}
+    raise Doubt(f"The items could be in {_listed(labels)}.", item=items)
 
 
-def _long(columns: Columns, item: list[int]) -> list[int]:
-    """Choose the one quantity of each row. Units win over money."""
-    ranks = {
-        at: rank for at in columns.free if (rank := columns.quantity_rank(at, item)) < 9
-    }
-    order = sorted(
-        ranks, key=lambda at: (ranks[at], "sold" not in columns.table.names[at].lower())
-    )
-    plain = [at for at in order if not columns.roles[at].kind]
-    if order and (
-        len(order) == 1 or (order[0] not in plain and ranks[order[0]] < ranks[order[1]])
-    ):
-        return order[:1]
-    each = (
-        plain
-        if len(plain) > 1 and all(columns.roles[at].kind == "place" for at in item)
-        else []
-    )
-    sets = [[at] for at in order[:5]]
-    sets.insert(0 if order[:1] == each[:1] else len(sets), each)
-    raise columns.which_quantity([*filter(None, sets)], count=True)
+def _long(free: Columns, item: Columns) -> Columns:
+    """Choose the quantity of each row."""
+
+    def rank(c: Column) -> int:
+        if c.role == "sales":
+            return 1 if c.bare and not (c.fractions or c.currency) else 4 - c.bare
+        money = c.fractions or c.currency or TOTAL.fullmatch(c.name)
+        return (c.role != "units" or not c.bare) if c.role else 5 if money else 2
+
+    amounts = [c for c in free if c.holds == Kind.NUMBER and c.role in _AMOUNTS]
+    best, *rest = sorted(amounts, key=rank) or [None]
+    if best and (not rest or (best.role and rank(best) < rank(rest[0]))):
+        return [best]
+    plain = [column for column in amounts if not column.role]
+    each = plain if best in plain and all(c.role == "place" for c in item) else []
+    raise _which(free, each, *([column] for column in sorted(amounts, key=rank)[:5]))
 
 
-def _wide(columns: Columns, period: list[int]) -> list[int]:
+def _wide(table: Table, free: Columns) -> Columns:
     """Choose the columns that are each an item's quantities."""
-    kinds = {at: columns.roles[at].kind for at in columns.free if columns.numeric[at]}
+    numeric = [column for column in free if column.holds == Kind.NUMBER]
+    shops = [c for c in _named(numeric, "place") if table.labels(c.at).texts[1:]]
+    amounts = [c for c in numeric if c.role in _AMOUNTS or c in shops]  # or "Online"
+    amounts = [c for c in amounts if not TOTAL.fullmatch(c.name)] or amounts
+    for total in [c for c in amounts if SUMMARY.search(c.name) and amounts[2:]]:
+        if table.adds_up(total.at, [column.at for column in amounts]):
+            amounts.remove(total)
+    units = [c for c in amounts if c.role in ("units", "count")]
+    sales = [c for c in amounts if c.role == "sales" or c.currency]
+    plain = [c for c in amounts if c.role != "sales" and not c.currency]
+    if units == plain != [] and all(c.fractions or c.currency or c.bare for c in sales):
+        amounts, sales = units, []
+    generic = _named(amounts, "units", "sales")
+    others = {c.role for c in numeric} & {"condition", "serial"}
+    mixed = plain and sales and (units or any(c.currency for c in sales))
+    if len(amounts) == 1 or (amounts and not (generic or others or mixed)):
+        return amounts
+    beside = plain[1:] and not others and all(c.fractions or c.currency for c in sales)
+    first = units or (plain if (sales and beside) or not generic else generic)
+    singles = ([column] for column in amounts[:5])
+    raise _which(free, first, plain, amounts, *singles)
 
-    def of(*wanted: str) -> list[int]:
-        return [at for at in amounts if kinds[at] in wanted]
 
-    amounts = [at for at in kinds if columns.may_be_demand(at)]
-    amounts = columns.without_totals(amounts)
-    if of("units", "count", "") and not all(map(columns.is_money, amounts)):
-        money = [
-            at for at in of("sales") if columns.roles[at].bare or of("units", "count")
-        ]
-        money = [
-            at
-            for at in money
-            if columns.is_money(at) or (of("units") and columns.roles[at].bare)
-        ]
-        amounts = [
-            at
-            for at in amounts
-            if at not in money
-            and not (columns.signed[at] and not columns.signed[amounts].all())
-        ]
-    named = of("units") or of("count") or of("sales")
-    odd = [at for at in amounts if not kinds[at] and columns.looks_numbered(at)]
-    conditions = [at for at in kinds if kinds[at] == "condition"]
-    measure = any(
-        columns.roles[at].bare and kinds[at] != "count"
-        for at in amounts
-        if kinds[at] in ("units", "sales")
-    )
-    if len(amounts) > 1 and (
-        odd or conditions or measure or (of("units") and of("sales"))
-    ):
-        rest = [
-            at
-            for at in amounts
-            if at not in odd and not (conditions and columns.is_flag(at))
-        ]
-        first = (
-            named
-            if measure or not rest or (named and (conditions or of("sales")))
-            else rest
-        )
-        singles = [[at] for at in amounts[:5]]
-        raise columns.which_quantity([first, rest, amounts, *singles], count=False)
-    if not amounts or (odd and columns.repeats(period)):
-        raise columns.which_quantity([], count=columns.repeats(period))
-    return amounts
+def _which(free: Columns, *sets: Columns) -> Doubt:
+    numeric = [column for column in free if column.holds == Kind.NUMBER]
+    found = f"The demand is not plain to see. Numbers are in {_listed(numeric) or 'no column'}."
+    others = _choices(*([column] for column in numeric[:5]))
+    return Doubt(found, quantity=_choices(*sets) | {False: "count the rows"} | others)

@@ -1,75 +1,70 @@
 """Reading columns of quantities, whose decimal mark has to be shown, not assumed."""
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
 from robustops._inputs import Floats
-from robustops.data.reading._grid import Kind, shown
-from robustops.data.reading._questions import Attempt, Doubt, Instead
-from robustops.data.reading._table import Table
+
+from ._grid import Kind, shown
+from ._questions import Doubt, Job
+from ._table import Table
 
 
-def read_numbers(table: Table, columns: list[int], attempt: Attempt) -> Floats:
-    """Return the quantities in `columns`, with NaN where a cell has no value."""
-    grid, decimal, missing = table.grid, attempt["decimal"], attempt["na_values"] or []
-    codes = grid.codes[:, columns][table.rows]
-    given = grid.kinds[:, columns][table.rows] > Kind.MISSING
-    if missing:
-        given &= ~np.isin(grid.cells, missing)[codes]
+def read_numbers(table: Table, columns: list[int], job: Job) -> Floats:
+    """Return the quantities, with NaN where a cell has none. No `columns` give ones."""
+    if not columns:
+        return np.ones((len(table.rows), 1))
+    grid, codes, missing = table.grid, table.codes(columns), job["na_values"] or ()
+    given = table.kinds(columns) > Kind.MISSING
+    given &= ~pd.Index(grid.cells).isin(missing)[codes] if missing else True
 
-    def first(cells: NDArray[np.bool]) -> str:
+    def first(cells: np.ndarray) -> str:
         row, at = np.argwhere(cells)[0]
-        cell = grid.quote(table.rows[row], columns[at])
-        return f"{cell} in {shown(table.name(columns[at]))}"
+        name = shown(table.name(columns[at]))
+        return f"{grid.quote(table.rows[row], columns[at])} in {name}"
 
     point, comma = (np.where(given, each[codes], np.nan) for each in grid.numbers)
     no_point, no_comma = given & np.isnan(point), given & np.isnan(comma)
     if (bad := no_point & no_comma).any():
-        texts = grid.cells[np.unique(codes[bad])].tolist()
         found = f"Cell {first(bad)} is no number; such cells: {bad.sum():,}."
-        if len(texts) > 30:
+        if len(texts := grid.cells[np.unique(codes[bad])]) > 30:
             raise ValueError(f"{found} Correct them, or choose others with quantity=.")
-        choices = [(Instead(na_values=missing + texts), "they are gaps")]
-        if bad[0].all() and attempt["header"] is None and table.top >= 0:
-            below = [
-                (Instead(header=int(table.rows[0]) + 1), "that row holds the names")
-            ]
-            numbered = table.names[columns[0]].isdecimal()
-            choices = below + choices if numbered else choices + below
-        raise Doubt("na_values", found, *choices)
-    signs = grid.currency[codes] * given
-    if (mixed := (signs > 0) & (signs != signs.max(axis=0))).any():
-        raise ValueError(f"Cell {first(mixed)} has another currency than its column.")
-    if signs.any():
-        attempt.note("The quantities are amounts of money, not units.")
-    if decimal:
-        if (bad := no_point if decimal == "." else no_comma).any():
-            raise ValueError(
-                f'Cell {first(bad)} is no number with decimal="{decimal}".'
-            )
-        return point if decimal == "." else comma
+        header = (
+            {int(table.rows[0]) + 1: "its row has the names"} if bad[0].all() else {}
+        )
+        likely = next(iter(header), 0) * table.name(columns[0]).isdecimal()
+        raise Doubt(
+            found, likely, na_values={(*missing, *texts): "gaps"}, header=header
+        )
+    if (signs := grid.currency[codes] * given).any():
+        job.note("The quantities are amounts of money, not units.")
+        if (bad := (signs > 0) & (signs != signs.max(axis=0))).any():
+            raise ValueError(f"Cell {first(bad)} has another currency than its column.")
+    if mark := job["decimal"]:
+        if (bad := no_point if mark == "." else no_comma).any():
+            raise ValueError(f'Cell {first(bad)} is no number with decimal="{mark}".')
+        return point if mark == "." else comma
     commas, points = no_point.any(axis=0), no_comma.any(axis=0)
     if (both := commas & points).any():
-        raise ValueError(
-            f"Cell {first(no_comma & both)} has a decimal point and cell "
-            f"{first(no_point & both)} a decimal comma. Correct one."
+        cells = (
+            f"{first(no_comma & both)} has a point and cell {first(no_point & both)}"
         )
+        raise ValueError(f"Cell {cells} a comma for its decimal mark. Correct one.")
+    if not (unsure := given & (point != comma) & ~commas & ~points).any():
+        return np.where(commas, comma, point)
     # Other columns may show that 1.204 is a thousand, but not that it is 1.204: three
     # decimals on every number are too suspicious for that.
-    if (unsure := given & (point != comma) & ~commas & ~points).any():
-        small = np.minimum(np.abs(point[unsure]), np.abs(comma[unsure]))
-        dotted = np.abs(point[unsure]) < np.abs(comma[unsure])
-        if commas.any() != points.any() and (dotted == commas.any()).all():
-            cell = first(no_point | no_comma)
-            attempt.note(f"Read {first(unsure)} as thousands, as {cell} has decimals.")
-            return comma if commas.any() else point
-        # The likelier mark: one that any cell needs, or else what the sizes suggest.
-        lacks = np.isnan(grid.numbers)
-        vote = (lacks[1] & ~lacks[0]).sum() - (lacks[0] & ~lacks[1]).sum()
-        fraction = (point[given & ~unsure] >= 1000).any() or not (small % 1).any()
-        fraction |= grid.delimiter == "," and dotted[0]
-        likely = vote > 0 if vote else fraction == dotted[0]
-        choices = [(".", f"{point[unsure][0]:g}"), (",", f"{comma[unsure][0]:g}")]
-        found = f"Cell {first(unsure)} is ambiguous."
-        raise Doubt("decimal", found, *choices[:: 1 if likely else -1])
-    return np.where(commas, comma, point)
+    dotted = np.abs(point[unsure]) < np.abs(comma[unsure])
+    if commas.any() != points.any() and (dotted == commas.any()).all():
+        job.note(
+            f"Read {first(unsure)} in thousands, going by {first(no_point | no_comma)}."
+        )
+        return comma if commas.any() else point
+    vote = np.isnan(grid.numbers[1]).sum() - np.isnan(grid.numbers[0]).sum()
+    decimals = (point[given & ~unsure] >= 1000).any() or (
+        grid.delimiter == "," and dotted[0]
+    )
+    decimals |= not (point[unsure] % 1 + comma[unsure] % 1).any()
+    likely = "." if (vote > 0 if vote else decimals == dotted[0]) else ","
+    choices = {".": f"{point[unsure][0]:g}", ",": f"{comma[unsure][0]:g}"}
+    raise Doubt(f"Cell {first(unsure)} is ambiguous.", likely, decimal=choices)

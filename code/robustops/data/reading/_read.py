@@ -2,25 +2,24 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from typing import Any, Literal, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal
 
 import pandas as pd
 
 from robustops import _inputs
-from robustops.data.reading._arrange import arrange
-from robustops.data.reading._files import Source, content, load
-from robustops.data.reading._grid import Grid, tidy
-from robustops.data.reading._layout import decide
-from robustops.data.reading._questions import Attempt, Doubt, Options, message, typed
-from robustops.data.reading._rows import refuse_overflow
-from robustops.data.reading._table import find_table
+
+from ._arrange import arrange
+from ._files import Source, content, load
+from ._grid import tidy
+from ._layout import decide
+from ._questions import Doubt, Job, Options, typed
+from ._table import find_table
 
 Names = str | Sequence[str] | Literal[False] | None
 _ALLOWED: dict[str, list[Any]] = {
     "periods": ["down", "across"],
-    "gaps": ["skip", "zero", "closed"],
+    "gaps": ["skip", "zero"],
     "repeats": ["sum", "first", "last"],
     "returns": ["net", "gross"],
     "sign": [1, -1],
@@ -39,13 +38,13 @@ def read_demand(
     date: Names = None,
     item: Names = None,
     quantity: Names = None,
-    gaps: Literal["skip", "zero", "closed"] | None = None,
+    gaps: Literal["skip", "zero"] | None = None,
     repeats: Literal["sum", "first", "last"] | None = None,
     returns: Literal["net", "gross"] | None = None,
     sign: Literal[1, -1] | None = None,
     unnamed: Literal["skip", "keep", "fill"] | None = None,
     undated: Literal["skip", "fill"] | None = None,
-    exclude: Mapping[str, Sequence[str]] | None = None,
+    exclude: Sequence[str] | None = None,
     na_values: Sequence[str] = (),
     decimal: Literal[".", ","] | None = None,
     dayfirst: bool | None = None,
@@ -76,7 +75,6 @@ def read_demand(
         series for each pair, as "North / Bun". With no `quantity`, rows are counted.
     gaps
         Whether to "skip" each period that lacks a quantity, or to count it as "zero".
-        "closed" skips periods with no quantity at all, and puts zeros in the others.
     repeats
         Whether to "sum" the rows of one period, or to keep the "first" or the "last".
     returns, sign
@@ -86,7 +84,7 @@ def read_demand(
         Whether to "skip" the rows that lack an item or a date, or to "fill" the cell
         from above. Those without an item can also be an item of their own: "keep".
     exclude, na_values
-        Rows to leave out, as {"Status": ["Void"]}; cells that are gaps, as ["closed"].
+        Cells that mark a row as no sale, such as "Void"; and as a gap, such as "shut".
     decimal, dayfirst
         The decimal mark, which settles 1.204; whether 03/04 begins with its day.
     date_format, year
@@ -117,95 +115,80 @@ def read_demand(
     given = {name: value for name, value in locals().items() if name != "path"}
     if not (given.pop("report") is None or callable(report)):
         raise ValueError(f"report must be a function, such as print, not {report!r}")
-    start = None
-    with suppress(AttributeError, OSError):
-        start = path.tell()  # type: ignore[union-attr]
-    demand, notes, doubts, options = interview(path, given)
-    if doubts:
-        if start is not None:
-            path.seek(start)  # type: ignore[union-attr]
-        text = message(doubts, demand, notes)
-        name = repr(os.fspath(path)) if isinstance(path, str | os.PathLike) else "file"
-        call = f"\n\nIf that is right, call:\nro.read_demand({name}, {typed(options)})"
-        raise ValueError(text if isinstance(demand, str) else text + call)
-    if isinstance(demand, str):
-        raise ValueError(demand)
-    if report is not None:
-        for sentence in notes:
-            report(sentence)
-    elif len(notes) > 1:
-        warnings.warn("\n".join(notes), stacklevel=2)
+    demand, job, doubts = interview(content(path), given)
+    if doubts or isinstance(demand, str):
+        raise ValueError(_message(path, demand, job, doubts))
+    for sentence in job.notes if report is not None else ():
+        report(sentence)
+    if report is None and job.notes[1:]:
+        warnings.warn("\n".join(job.notes), stacklevel=2)
     return demand
 
 
-class Outcome(NamedTuple):
-    """The table or else the fault, its notes, the doubts met and the arguments used."""
+def interview(
+    data: bytes | str, given: Options, picked: Sequence[Options] = ()
+) -> tuple[pd.DataFrame | str, Job, list[Doubt]]:
+    """Try again after each doubt, with the choice `picked` or else the likeliest.
 
-    demand: pd.DataFrame | str
-    notes: list[str]
-    doubts: list[Doubt]
-    options: Options
-
-
-def interview(path: Source, given: Options, picked: Iterable[Options] = ()) -> Outcome:
-    """Read a file again after each doubt, with the choice `picked` or the likeliest."""
-    options, data, doubts = _checked(given), content(path), list[Doubt]()
-    loaded: dict[tuple, tuple[Grid, list[str]]] = {}
+    Returns the table or the fault that ends the last try, that try, and the doubts.
+    """
+    job, doubts, grids = Job(_checked(given)), list[Doubt](), {}
     while True:
-        attempt = Attempt(options)
-        key = attempt["sheet"], attempt["delimiter"]
         try:
-            if key not in loaded:
-                loaded[key] = load(data, attempt), [*attempt.notes]
-            grid, attempt.notes[:] = loaded[key]
-            table = find_table(grid, attempt)
-            refuse_overflow(table, attempt)
-            demand = arrange(table, decide(table, attempt), attempt)
-            return Outcome(demand, attempt.notes, doubts, options)
+            if (key := (job["sheet"], job["delimiter"])) not in grids:
+                grids[key] = load(data, job), [*job.notes]
+            grid, job.notes[:] = grids[key]
+            table = find_table(grid, job)
+            return arrange(table, decide(table, job), job), job, doubts
         except Doubt as doubt:
             answers = [answer for answer, _ in doubt.choices]
-            doubt.taken = next((each for each in answers if each in picked), answers[0])
-            if options | doubt.taken == options or len(doubts) > 20:
-                return Outcome(doubt.found, [], doubts, options)
-            doubts.append(doubt.with_traceback(None))
-            options = options | doubt.taken
+            taken = _checked(next((a for a in answers if a in picked), answers[0]))
+            if taken.items() <= job.items() or len(doubts) > 20:
+                return doubt.found, job, doubts
+            job, doubts = Job(job | taken), [*doubts, doubt.with_traceback(None)]
         except ValueError as fault:
-            return Outcome(str(fault), [], doubts, options)
+            return str(fault), job, doubts
+
+
+def _message(path: Source, demand: pd.DataFrame | str, job: Job, doubts: list) -> str:
+    lines = ["The file leaves this open. The likeliest choice comes first."]
+    for number, doubt in enumerate(doubts, 1):
+        lines.append(f"\n{number}. {doubt.found}")
+        lines += [f"   {typed(answer)}: {means}" for answer, means in doubt.choices]
+    if isinstance(demand, str):
+        return "\n".join(
+            [*lines, "\nThe first choices end in a fault."] * bool(doubts) + [demand]
+        )
+    name = repr(os.fspath(path)) if isinstance(path, str | os.PathLike) else "file"
+    lines += ["\nWith the first choices:", *job.notes]
+    lines.append(demand.to_string(max_rows=4, max_cols=4, show_dimensions=True))
+    return "\n".join(
+        [*lines, "\nIf so, call:", f"ro.read_demand({name}, {typed(job)})"]
+    )
 
 
 def _checked(given: Options) -> Options:
-    """Return the arguments that were given, as plain values."""
+    """Return the arguments that were given, with each collection as a tuple."""
     options = {name: value for name, value in given.items() if value is not None}
     for name, value in options.items():
         many = isinstance(value, Iterable) and not isinstance(value, str)
-        each = [*value] if many else [value]
-        if name in _ALLOWED:
-            if many or value not in _ALLOWED[name]:
-                raise ValueError(
-                    f"{name} must be one of {_ALLOWED[name]}, not {value!r:.60}"
-                )
-            options[name] = _ALLOWED[name][_ALLOWED[name].index(value)]
-        elif value is False and name in ("date", "item", "quantity", "header"):
+        each, part = [*value] if many else [value], name in ("date", "item", "quantity")
+        if allowed := _ALLOWED.get(name):
+            if many or value not in allowed:
+                raise ValueError(f"{name} must be one of {allowed}, not {value!r:.60}")
+            options[name] = allowed[allowed.index(value)]
+        elif value is False and (part or name == "header"):
             continue
         elif name in ("header", "skip_rows"):
-            options[name] = sorted(_inputs.count(name, row, 1) for row in each)
+            options[name] = tuple(_inputs.count(name, row, 1) for row in each)
         elif name == "year":
             options[name] = _inputs.count(name, value, 1800, 2200)
-        elif name == "na_values":
-            options[name] = [*map(str, each)]
-        elif name == "exclude" and isinstance(value, Mapping):
-            options[name] = {
-                str(k): [*map(str, [v] if isinstance(v, str) else v)]
-                for k, v in value.items()
-            }
-        elif name == "columns" or (many and name in ("date", "item", "quantity")):
-            options[name] = [*dict.fromkeys(tidy(str(label)) for label in each)]
-            if not each:
-                raise ValueError(f"{name} is empty")
-        elif name == "exclude" or not isinstance(value, str):
-            raise ValueError(
-                f"{name} must be {'a dict' if name == 'exclude' else 'text'}, not {value!r:.60}"
-            )
+        elif name in ("na_values", "exclude"):
+            options[name] = tuple(map(str, each))
+        elif each and (name == "columns" or (many and part)):
+            options[name] = tuple(dict.fromkeys(tidy(str(label)) for label in each))
+        elif not isinstance(value, str):
+            raise ValueError(f"{name} must be text, not {value!r:.60}")
         elif name == "delimiter" and (len(value) != 1 or value in '"\r\n'):
             raise ValueError(f"delimiter must be one character, not {value!r}")
-    return {name: v for name, v in options.items() if name != "na_values" or v}
+    return {name: v for name, v in options.items() if v or name != "na_values"}

@@ -1,12 +1,11 @@
 """The ways to read one cell as a number or a date."""
 
 import re
+import unicodedata
 from datetime import date
 from functools import cache
 
 from babel import Locale
-
-from robustops.data.reading._words import folded
 
 LANGUAGES = "en de fr es it pt nl sv da nb fi pl ro hu el ru"
 _SPACES = " \xa0\u2009\u202f'’"  # what else is written between thousands
@@ -74,6 +73,11 @@ def as_numbers(texts: list[str], parts: re.Match[str], decimal: str) -> list[flo
     values = list(map(float, texts))
     minus = re.search(r"[-−(]", parts[0][:start] + parts[0][end:])
     return [-value for value in values] if minus else values
+
+
+def folded(text: str) -> str:
+    """Return `text` in lower case and without accents."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
 @cache

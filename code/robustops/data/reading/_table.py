@@ -1,29 +1,19 @@
 """Finding the table among a file's titles, blank rows, totals and footers."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from robustops.data.reading._grid import (
-    Grid,
-    Indices,
-    Kind,
-    letters,
-    listed,
-    shown,
-    tally,
-    tidy,
-)
-from robustops.data.reading._questions import Attempt
-from robustops.data.reading._words import SUMMARY
+from ._grid import Grid, Indices, Kind, letters, listed, shown, tally, tidy
+from ._questions import Doubt, Job
+from ._words import SUMMARY
 
 _UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|k?g|lbs?|m?l|pcs\.?|pieces|units?|each|ea|stk\.?|[%$€£]"
+    r"(?i)[(\[].*[)\]]|k?g|lbs?|m?l|(pcs|stk)\.?|pieces|units?|each|ea|[%$€£]"
 )
 
 
@@ -32,11 +22,26 @@ class Labels(NamedTuple):
 
     texts: list[str]
     which: Indices
-    quote: Callable[[int], str]
+    quote: Callable[[Any], str]
+
+    def match(self, test: Callable[[str], object]) -> np.ndarray:
+        return np.array([bool(test(text)) for text in self.texts])[self.which[:, 0]]
 
 
-@dataclass(frozen=True)
-class Table:
+def joined(parts: list[Labels], between: str) -> Labels:
+    """Return the combinations of several labels, in the order in which they appear."""
+    if not parts[1:]:
+        return parts[0]
+    one, other = joined(parts[:-1], between), parts[-1]
+    pairs = one.which * len(other.texts) + other.which
+    which, distinct = pd.factorize(pairs.ravel())
+    left, right = np.divmod(distinct, len(other.texts))
+    both = ((one.texts[a], other.texts[b]) for a, b in zip(left, right, strict=True))
+    texts = [between.join(filter(None, each)) for each in both]
+    return Labels(texts, which.reshape(pairs.shape), lambda at: other.quote(right[at]))
+
+
+class Table(NamedTuple):
     """The rows of a grid that hold data, each column's name, and the header's row."""
 
     grid: Grid
@@ -45,77 +50,74 @@ class Table:
     top: int
 
     def name(self, column: int) -> str:
-        """Return a column's name, or else its letter."""
         return self.names[column] or letters(column)
 
-    def listed(self, columns: Sequence[int]) -> str:
-        """Return the first few of the columns' names, for a message."""
-        return listed([shown(self.name(at)) for at in columns[:8]], len(columns))
+    def codes(self, columns: list[int]) -> np.ndarray:
+        return self.grid.codes[:, columns][self.rows]
+
+    def kinds(self, columns: list[int] | slice = slice(None)) -> np.ndarray:
+        return np.asfortranarray(self.grid.kinds[:, columns][self.rows])
 
     def labels(self, column: int, fill: bool = False, times: bool = False) -> Labels:
         """Return a column's texts. To `fill` is to copy each into the blanks below."""
         rows, grid = self.rows, self.grid
         if fill:
-            given = grid.kinds[rows, column] > 0
+            given = grid.kinds[rows, column] > Kind.BLANK
             rows = rows[np.maximum.accumulate(np.arange(len(rows)) * given)]
         which, codes = pd.factorize(grid.codes[rows, column])
         same, texts = pd.factorize((grid.cells if times else grid.timeless)[codes])
         alike, texts = pd.factorize(np.array([tidy(text) for text in texts], object))
-        which = alike[same][which]
+        which = alike[same][which, None]
         return Labels(
-            texts.tolist(),
-            which[:, None],
-            lambda at: grid.quote(rows[np.argmax(which == at)], column),
+            [*texts], which, lambda n: grid.quote(rows[(which == n).argmax()], column)
         )
 
+    def adds_up(self, total: int, columns: list[int]) -> bool:
+        values = np.nan_to_num(self.grid.numbers[:, self.codes([total, *columns])])
+        return any(np.allclose(each.sum(axis=1), 3 * each[:, 0]) for each in values)
 
-def find_table(grid: Grid, attempt: Attempt) -> Table:
-    """Return the table in `grid`.
+    def without(self, drop: np.ndarray, why: str, job: Job) -> "Table":
+        """Return the table without some rows, and say which."""
+        if not drop.any():
+            return self
+        if drop.all():
+            raise ValueError(f"path has no rows of data, once some are skipped {why}")
+        starts = [(row + 1, self.grid.texts(row)[:1]) for row in self.rows[drop][:8]]
+        places = [f"row {n}" + "".join(f" ({shown(t)})" for t in s) for n, s in starts]
+        job.note(f"Skipped {why}: {listed(places, drop.sum())}.")
+        return self._replace(rows=self.rows[~drop])
 
-    A row that might be data stays in, so that a fault in it is reported, not skipped.
-    """
-    header, skip_rows = attempt["header"], attempt["skip_rows"] or []
-    tops = [row - 1 for row in np.ravel(header or []).tolist()]
-    for name, last in (
-        ("header", max(tops, default=0) + 1),
-        ("skip_rows", max([0, *skip_rows])),
-    ):
-        if attempt[name] and last > len(grid.kinds):
-            raise ValueError(f"{name} names row {last}, past the file's end")
-    kept = ~np.isin(np.arange(len(grid.kinds)), np.subtract(skip_rows, 1))
-    grid.kinds[~kept] = Kind.BLANK
+
+def find_table(grid: Grid, job: Job) -> Table:
+    """Return the table. A row that may be data stays, so that its fault is reported."""
+    tops, skip = ([n - 1 for n in job[name] or ()] for name in ("header", "skip_rows"))
+    if max([-1, *tops, *skip]) >= len(grid.kinds):
+        raise ValueError(f"header or skip_rows is past the last row, {len(grid.kinds)}")
+    grid.kinds[skip] = Kind.BLANK
     shape = _Shape(grid, start=max(tops, default=-1) + 1)
-    if header is None:
-        tops = shape.header_rows()
-        if not tops:
-            attempt.note("Found no header=, so the columns are named by letter.")
-        elif (grid.kinds[tops[-1]] == Kind.NUMBER).any():
-            attempt.note(
-                f"Took row {tops[-1] + 1} for the header, though it has numbers."
-            )
-    top = max(tops, default=-1)
-    filled = grid.kinds.any(axis=1)
-    blank = np.flatnonzero((~filled & kept)[: np.flatnonzero(filled)[-1]])
-    skipped: dict[str, list[int]] = {}
-    for row in np.flatnonzero(filled & ~shape.plain).tolist():
-        if row not in tops and (why := shape.reason_to_skip(row, top)):
-            skipped.setdefault(why, []).append(row)
-            filled[row] = False
-    report_rows(grid, skipped | {"as blank": blank.tolist()}, attempt)
-    filled[: top + 1] = False
-    if not filled.any():
-        raise ValueError("path has no rows of data, apart from totals")
-    return Table(grid, np.flatnonzero(filled), shape.names(tops), top)
-
-
-def report_rows(grid: Grid, skipped: Mapping[str, list[int]], attempt: Attempt) -> None:
-    """Say which rows were skipped, for each reason."""
-    for why, rows in skipped.items():
-        starts = [
-            "".join(f" ({shown(t)})" for t in grid.texts(r)[:1]) for r in rows[:8]
-        ]
-        if places := [f"row {r + 1}{s}" for r, s in zip(rows, starts, strict=False)]:
-            attempt.note(f"Skipped {why}: {listed(places, len(rows))}.")
+    if job["header"] is None and not (tops := shape.header_rows()):
+        job.note("Found no header, so the columns are named by letter. See header=.")
+    elif job["header"] is None and (grid.kinds[tops[-1]] == Kind.NUMBER).any():
+        job.note(f"Took row {tops[-1] + 1} for the header, though it holds numbers.")
+    kept = np.arange(len(grid.kinds)) <= np.flatnonzero(grid.kinds.any(axis=1))[-1]
+    kept[tops + skip] = False
+    table = Table(grid, np.flatnonzero(kept), shape.names(tops), max(tops, default=-1))
+    reasons: dict[str, list[int]] = {}
+    for row in np.flatnonzero(
+        kept & (~shape.plain | (np.arange(len(kept)) < table.top))
+    ).tolist():
+        reasons.setdefault(shape.reason_to_skip(row, table.top), []).append(row)
+    for why in filter(None, reasons):
+        table = table.without(np.isin(table.rows, reasons[why]), why, job)
+    width = max((at + 1 for at, name in enumerate(table.names) if name), default=0)
+    beyond = table.rows[grid.kinds[table.rows, width:].any(axis=1)] + 1
+    if grid.delimiter == "," and len(beyond):
+        found = f"Cell {grid.quote(beyond[0] - 1, width)} lies beyond the header, as if a comma had split a number."
+        if len(beyond) > min(20, len(table.rows) / 3):
+            raise ValueError(f"{found} Save the file with semicolons.")
+        rows = (*(job["skip_rows"] or ()), *beyond.tolist())
+        raise Doubt(found, skip_rows={rows: "leave out every such row"})
+    return table
 
 
 class _Shape:
@@ -123,83 +125,68 @@ class _Shape:
 
     def __init__(self, grid: Grid, start: int) -> None:
         self.grid, kinds = grid, grid.kinds
-        counted = (kinds == Kind.NUMBER).any(axis=1)
-        dated = (
-            kinds[:, (kinds == Kind.DATE).sum(axis=0).argmax()] == Kind.DATE
-            if kinds.size
-            else counted
-        )
-        if dated.sum() > max(
-            2 * counted.sum(), 1
-        ):  # a row for each unit needs no number
-            counted |= dated
+        counted, dates = (kinds == Kind.NUMBER).any(axis=1), kinds == Kind.DATE
+        if dates.sum(axis=0).max() > max(2 * counted.sum(), 1):  # a row for each unit
+            counted |= dates[:, dates.sum(axis=0).argmax()]
         counted[:start] = False
         if not counted.any():
-            raise ValueError(_no_numbers(grid))
-        numbers, dates, texts = tally(kinds[counted])
+            raise ValueError(
+                "path has no rows with numbers. Check that quantities carry no units. "
+                "If the cells were split wrongly, pass delimiter=."
+                if kinds.any()
+                else "path is empty"
+            )
+        numbers, dates, texts = tally(np.asfortranarray(kinds[counted]))
         self.numeric = (numbers > 0) & (numbers >= dates + texts)
         if not self.numeric.any():
             self.numeric = numbers > 0 if numbers.any() else texts > dates
         self.dates = (dates > 0) & (dates >= numbers + texts)
         self.used = self.numeric | self.dates
         self.dated = (kinds[:, self.dates] == Kind.DATE).any(axis=1)
-
         cells = kinds[:, self.numeric]
         self.valued = ((cells == Kind.NUMBER) | (cells == Kind.MISSING)).any(axis=1)
-        typical = counted & self.valued & (cells != Kind.TEXT).all(axis=1)
-        typical &= self.dated if self.dates.any() else True
+        self.plain = counted & self.valued & (cells != Kind.TEXT).all(axis=1)
+        self.plain &= self.dated if self.dates.any() else True
         # A stray number in a title fills fewer cells than a row of data does.
         width = np.count_nonzero(kinds, axis=1)
-        typical &= 2 * width > np.median(width[counted])
-        found = np.flatnonzero(typical if typical.any() else counted)
+        self.plain &= 2 * width > np.median(width[counted])
+        found = np.flatnonzero(self.plain if self.plain.any() else counted)
         self.first, self.last = int(found[0]), int(found[-1])
-        self.plain = typical
 
     def names(self, tops: list[int]) -> list[str]:
         """Return each column's name. A heading in an upper row reaches to the next."""
         rows = [[*map(tidy, self.grid.cells[self.grid.codes[top]])] for top in tops]
-        if not rows:
-            return [letters(at) for at in range(len(self.numeric))]
+        if len(rows) < 2:
+            return rows[0] if rows else [*map(letters, range(len(self.used)))]
         spread = [accumulate(row, lambda left, own: own or left) for row in rows[:-1]]
+        columns = zip(self.numeric, rows[0], rows[-1], *spread, strict=True)
         return [
-            " / ".join(filter(None, parts))
-            if number and parts[-1]
-            else parts[-1] or own
-            for *parts, own, number in zip(
-                *spread, rows[-1], rows[0], self.numeric, strict=True
-            )
+            " / ".join(filter(None, [*upper, own])) if numeric and own else own or top
+            for numeric, top, own, *upper in columns
         ]
 
     def header_rows(self) -> list[int]:
         """Return the header: one row, or two if only both tell the columns apart."""
 
-        def distinct(tops: list[int]) -> int:
-            return len({*np.array(self.names(tops), object)[self.numeric]} - {""})
+        def distinct(*tops: int) -> int:
+            return len({*np.array(self.names([*tops]), object)[self.numeric]} - {""})
 
-        top, grid = self._header(), self.grid
-        single = distinct([top]) if top >= 0 else 0
-        first = grid.numbers[0, grid.codes[self.first, self.numeric]][-3:]
-        labelled = (
-            grid.kinds[self.first, 0] != Kind.NUMBER and not self.dated[self.first]
-        )
+        top, grid, row = self._header(), self.grid, self.first
+        steps = np.diff(grid.numbers[0, grid.codes[row, self.numeric]][-3:]).tolist()
+        labelled = grid.kinds[row, 0] != Kind.NUMBER and not self.dated[row]
         if (
-            single < 2
-            and labelled
-            and np.diff(first).tolist() in ([1, 1], [-1, -1], [7, 7])
+            labelled
+            and steps in ([1, 1], [-1, -1], [7, 7])
+            and (top < 0 or distinct(top) < 2)
         ):
-            return [self.first]  # periods that are numbered 1, 2, 3 or 2021, 2022, 2023
-        for pair in ([top - 1, top], [top, top + 1]) if top >= 0 else ():
-            if (
-                pair[0] >= 0
-                and pair[1] < self.first
-                and grid.kinds[pair[1], self.numeric].any()
+            return [row]  # periods that are numbered 1, 2, 3 or 2021, 2022, 2023
+        for upper in {top - 1, top} & set(range(row - 1)) if top >= 0 else ():
+            texts = ",".join(grid.texts(upper, self.numeric))
+            years = re.fullmatch(r"((19|20)\d\d,?)+", texts) and not self.dates.any()
+            if distinct(upper + 1) and (
+                years or distinct(upper, upper + 1) > distinct(top)
             ):
-                upper = grid.texts(pair[0], self.numeric)
-                years = upper and all(
-                    re.fullmatch(r"(19|20)\d\d", text) for text in upper
-                )
-                if distinct(pair) > single or (years and not self.dates.any()):
-                    return pair
+                return [upper, upper + 1]
         return [top] * (top >= 0)
 
     def _header(self) -> int:
@@ -226,14 +213,13 @@ class _Shape:
                 best, top = (len(names), words), row
         return top
 
-    def reason_to_skip(self, row: int, top: int) -> str | None:
-        """Return why a row is no part of the data, or None if it may be."""
+    def reason_to_skip(self, row: int, top: int) -> str:
+        """Return why a row is no part of the data, or "" if it may be."""
         grid = self.grid
-        if row < top:
-            return "above the table"
-        if self.dated[row]:
-            return None
-        texts = grid.texts(row)
+        if row > top and self.dated[row]:
+            return ""
+        if not (texts := grid.texts(row)) or row < top:
+            return "above the table" if texts else "as blank"
         if top >= 0 and texts == grid.texts(top):
             return "as a repeated header"
         kinds = grid.kinds[row]
@@ -252,7 +238,7 @@ class _Shape:
             remark = labelled and (apart or texts[0].endswith(":"))
         else:
             remark = not self._could_be_bad_cells(row, texts)
-        return f"{where} the table" if remark else None
+        return f"{where} the table" if remark else ""
 
     def _could_be_bad_cells(self, row: int, texts: list[str]) -> bool:
         """Without dates, a word next to the numbers may stand for a period's demand."""
@@ -263,33 +249,3 @@ class _Shape:
             and self.grid.kinds[row, self.numeric].all()
             and not (prose or all(map(_UNIT.fullmatch, texts)) or texts[0] == "```")
         )
-
-
-def _no_numbers(grid: Grid) -> str:
-    filled = np.argwhere(grid.kinds)
-    if not len(filled):
-        return "path is empty"
-    return (
-        f"path has no rows with numbers; its last cell is {grid.quote(*filled[-1])}. "
-        "Check that the export holds data, and that quantities carry no units. If the "
-        "cells were split wrongly, pass delimiter=."
-    )
-
-
-def joined(parts: list[Labels], between: str) -> Labels:
-    """Return the combinations of several labels, in the order in which they appear."""
-    labels, *rest = parts
-    for part in rest:
-        pairs = labels.which * len(part.texts) + part.which
-        which, distinct = pd.factorize(pairs.ravel())
-        left, right = np.divmod(distinct, len(part.texts))
-        texts = [
-            between.join(filter(None, [labels.texts[a], part.texts[b]]))
-            for a, b in zip(left, right, strict=True)
-        ]
-        labels = Labels(texts, which.reshape(pairs.shape), _via(part, right))
-    return labels
-
-
-def _via(part: Labels, places: Indices) -> Callable[[int], str]:
-    return lambda at: part.quote(places[at])

@@ -10,8 +10,8 @@ from itertools import islice
 
 import numpy as np
 
-from robustops.data.reading._grid import Grid, Kind, kind_of, shown
-from robustops.data.reading._questions import Attempt, Doubt
+from ._grid import Grid, Kind, kind_of, shown
+from ._questions import Doubt, Job
 
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,7 +25,7 @@ _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽž€£°µ®™©ªº«»‘’“”„–—…\xa0²½¼]")
 
 
-def _decoded(data: bytes, encoding: str | None, attempt: Attempt) -> str:
+def _decoded(data: bytes, encoding: str | None, job: Job) -> str:
     """Return `data` as text, and say so if its code page had to be guessed."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "")
     start = data[:4000]
@@ -37,7 +37,7 @@ def _decoded(data: bytes, encoding: str | None, attempt: Attempt) -> str:
     except LookupError:
         raise ValueError(f"encoding {encoding!r} is not one that Python has") from None
     except UnicodeDecodeError as error:
-        text = None if encoding or marked else _by_code_page(data, attempt)
+        text = None if encoding or marked else _by_code_page(data, job)
         if text is None:
             line = data.count(b"\n", 0, error.start) + 1
             raise ValueError(
@@ -47,7 +47,7 @@ def _decoded(data: bytes, encoding: str | None, attempt: Attempt) -> str:
         return text
 
 
-def _by_code_page(data: bytes, attempt: Attempt) -> str | None:
+def _by_code_page(data: bytes, job: Job) -> str | None:
     """Decode by the likeliest Windows code page. No file says which it uses."""
     foreign = (line for line in io.BytesIO(data) if not line.isascii())
     fields = re.findall(rb"[^,;\t\r\n]+", b"".join(islice(foreign, 1000))[:1_000_000])
@@ -73,7 +73,7 @@ def _by_code_page(data: bytes, attempt: Attempt) -> str | None:
     if readings:
         (page, reading), *rest = readings.items()
         rivals = [f"{other} gives {each}" for other, each in rest if each != reading]
-        attempt.note(
+        job.note(
             f"The file is not UTF-8, so it was read as {page}, which gives {reading}. "
             "If that is misspelt, pass another encoding="
             + (f" ({'; '.join(rivals[:3])})." if rivals else ".")
@@ -104,14 +104,14 @@ def _delimiter(text: str) -> str:
         return best if numbers else ","
     if not numbers[0] or ", " in lines[numbers[0] - 1]:
         found = f"Cell A{split[0] + 1} holds {shown(lines[split[0]])}."
-        raise Doubt("delimiter", found, (";", "one number"), (",", "several"))
+        raise Doubt(found, delimiter={";": "one number", ",": "several"})
     return "," if len(cells(lines[numbers[0] - 1], ",")) > 1 else ";"
 
 
-def text_grid(data: bytes | str, attempt: Attempt) -> Grid:
+def text_grid(data: bytes | str, job: Job) -> Grid:
     """Return the cells of a text file, whatever ends its lines."""
     if isinstance(data, bytes):
-        data = _decoded(data, attempt["encoding"], attempt)
+        data = _decoded(data, job["encoding"], job)
     if "\0" in data:
         line = data.count("\n", 0, data.index("\0")) + 1
         raise ValueError(
@@ -119,7 +119,7 @@ def text_grid(data: bytes | str, attempt: Attempt) -> Grid:
             "Save it again as CSV, or pass its encoding=."
         )
     text = data.replace("\ufeff", "").replace("\r\r\n", "\n").rstrip("\x1a")
-    mark = attempt["delimiter"] or _delimiter(text)
+    mark = job["delimiter"] or _delimiter(text)
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     rows = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     with suppress(csv.Error):
