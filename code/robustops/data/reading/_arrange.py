@@ -5,8 +5,6 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from robustops._inputs import Floats
-
 from ._dates import calendar
 from ._grid import Indices, limit_cells, listed, shown
 from ._layout import Layout
@@ -28,15 +26,15 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
     index, period = read_periods(table, layout, items.which, job)
     names = [table.name(at) for at in layout.quantity] or ["rows"]
     by = "".join(f", by {shown(table.name(at))}" for at in layout.item)
-    job.notes.insert(0, f"Read as demand: {listed([*map(shown, names)])}{by}.")
     if not layout.across and (names[1:] or not layout.item):
         items = joined([items, Labels(names, np.arange(len(names))[None], str)], " / ")
     labels = pd.Index([t or ("(blank)" if by else "demand") for t in items.texts])
     if not labels.is_unique:
         twin = labels[labels.duplicated()][0]
-        raise ValueError(f"Two columns are named {twin!r}. Choose by letter: columns=.")
+        raise ValueError(f"Two items are named {twin!r}. Give columns= by letter.")
     limit_cells(len(index), len(labels))
     values = read_numbers(table, layout.quantity, job) * (job["sign"] or 1)
+    job.note(f"Read as demand: {listed([*map(shown, names)])}{by}.")
     used = np.broadcast_to(period >= 0, values.shape)
     places = np.broadcast_to(period * len(labels) + items.which, values.shape)
 
@@ -44,51 +42,44 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
         row, at = np.argwhere(used)[cells.argmax()]
         return table.grid.quote(table.rows[row], (layout.quantity or [0])[at])
 
-    sums = _sums(places[used], values[used], len(index) * len(labels), quote, job)
-    frame = pd.DataFrame(sums.reshape(len(index), -1), index, labels)
+    sums = np.full((len(index), len(labels)), np.nan)
+    found = _sums(places[used], values := values[used], quote, job)
+    sums.flat[: len(found)] = found
+    frame = pd.DataFrame(sums, index, labels)
     if (wanted := [*(job["columns"] or ())]) and by and not set(wanted) <= set(names):
         if unknown := [name for name in wanted if name not in labels]:
             known = listed([*map(shown, labels)])
             raise ValueError(f"columns names {unknown[0]!r}, but the items are {known}")
         frame = frame[wanted]
-    for name in filter(SUMMARY.search, labels if by and len(labels) > 2 else ()):
+    for name in filter(SUMMARY.search, labels if len(labels) > 2 else ()):
         if not wanted and np.allclose(frame.sum(axis=1), 2 * frame[name].fillna(0)):
             job.note(f"Skipped as a total: {shown(name)}.")
             del frame[name]
-    blank = np.isnan(values[used])
+    blank = np.isnan(values)
     cell = f"Cell {quote(blank)} gives no quantity. " if blank.any() else ""
-    sparse = (
-        not layout.quantity or job["repeats"] == "sum" or (by and not layout.across)
-    )
-    return _without_gaps(frame, cell, bool(sparse), job) + 0.0
+    sparse = bool(by and not layout.across) or job["repeats"] == "sum"
+    return _whole(frame, cell, sparse or not layout.quantity, job) + 0.0
 
 
-def _sums(
-    places: Indices, values: Floats, size: int, quote: Callable, job: Job
-) -> Floats:
-    """Return the quantity in each of `size` places, after repeats and returns."""
+def _sums(places: Indices, values: np.ndarray, quote: Callable, job: Job) -> np.ndarray:
+    """Return the quantity in each of the places, after repeats and returns."""
     if not job["sign"] and (values < 0).sum() > (values > 0).sum():
-        cell = quote(values < 0)
-        found = (
-            f"Most quantities have a {'trailing ' * (cell[-3] == '-')}minus: {cell}."
-        )
+        found = f"Most cells have a leading or trailing minus, as {quote(values < 0)}."
         raise Doubt(found, sign={-1: "those are the sales", 1: "they are returns"})
     repeats = job["repeats"] or ("sum" if job["quantity"] is False else None)
-    rows = np.bincount(places, minlength=size)
+    rows = np.bincount(places)
     if extra := len(places) - np.count_nonzero(rows):
         again = pd.Index(places).duplicated("last" if repeats == "last" else "first")
         if not repeats:
             copies = pd.DataFrame({0: places, 1: values}).duplicated().sum() == extra
             likely = "first" if copies and values[again].max() > 10 else "sum"
-            found = (
-                f"Cell {quote(again)} repeats a period and item; repeats: {extra:,}."
-            )
+            found = f"Cell {quote(again)} repeats a period; repeats: {extra:,}."
             raise Doubt(found, likely, repeats=_REPEATS)
         job.note(f"Chose to {_REPEATS[repeats]} where rows repeat; repeats: {extra:,}.")
         values = values if repeats == "sum" else np.where(again, 0, values)
     blank, negative = np.isnan(values), values < 0
     values = np.where(blank | (negative & (job["returns"] == "gross")), 0, values)
-    sums, blanks = np.bincount(places, values, size), np.bincount(places, blank, size)
+    sums, blanks = np.bincount(places, values), np.bincount(places, blank)
     # A sum with an unknown part is unknown, unless gaps are zeros.
     sums[(blanks == rows) | ((blanks > 0) & (job["gaps"] != "zero"))] = np.nan
     if extra and blank.any() and job["gaps"] == "zero":
@@ -104,9 +95,7 @@ def _sums(
     return np.maximum(sums, 0)
 
 
-def _without_gaps(
-    frame: pd.DataFrame, cell: str, sparse: bool, job: Job
-) -> pd.DataFrame:
+def _whole(frame: pd.DataFrame, cell: str, sparse: bool, job: Job) -> pd.DataFrame:
     """Skip or fill the gaps. In a `sparse` table, no row is likely to mean no sale."""
     index, holes = frame.index, frame.isna().to_numpy()
     every = calendar(index, job.note) if index.dtype.kind in "iM" else index
@@ -114,9 +103,8 @@ def _without_gaps(
     if not (count := len(absent) + some.sum()):
         return frame
     which = listed([*absent[:8].astype(str), *index[some][:8].astype(str)], count)
-    rarest = frame.count().idxmin()
-    if some.any():
-        cell += f"{shown(rarest)} is in {frame[rarest].count():,} of {len(index):,} periods. "
+    if (given := frame.count()).min() < len(index):
+        cell += f"{given.idxmin()!r} is in only {given.min()} of {len(index)} periods. "
     if not job["gaps"]:
         pivot = holes.mean() > 0.1 and holes.sum() > 2 and (frame != 0).all(axis=None)
         likely = "zero" if sparse or pivot or some.all() else "skip"
@@ -124,10 +112,8 @@ def _without_gaps(
     if job["gaps"] == "zero":
         job.note(f"Filled the gaps with zeros in: {which}.")
         limit_cells(len(every), frame.shape[1])
-        every = pd.Index(
-            index.union(absent).to_numpy() if len(absent) else index, name=index.name
-        )
-        return frame.reindex(every).fillna(0.0)
+        every = index.append(absent).sort_values() if len(absent) else index
+        return frame.reindex(every.rename(index.name)).fillna(0.0)
     if some.all():
         raise ValueError(f'Every period has a gap. {cell}Pass columns= or gaps="zero".')
     job.note(f"Skipped for a gap: {which}.")

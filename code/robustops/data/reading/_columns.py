@@ -11,84 +11,78 @@ from ._spelling import date_fields, named
 from ._table import Table
 from ._words import PERIODS, SUMMARY, role_of
 
-_SHORT = {"d": "day", "w": "week", "sem": "week", "m": "month", "q": "quarter"}
-_SHORT |= {"y": "year", "fy": "year", "t": "period"}
+TIMES = ("date", "weekday", *PERIODS)
+_SHORT = {unit[0]: unit for unit in PERIODS} | {"p": "p", "t": "period", "fy": "year"}
 
 
 @dataclass(eq=False)
 class Column:
-    """A column `at` a position, with the `Kind` that it mostly `holds`.
-
-    `role` and `bare` are from `role_of`, unless the cells show a "serial" number or a
-    period. `name` is the column's letter if it has no name, or shares it.
-    """
+    """A column `at` a position: what it mostly `holds`, and its `role_of`."""
 
     at: int
-    name: str
+    name: str  # its letter, if it has no name of its own
     role: str
     bare: bool
     holds: Kind
     blanks: int
-    fractions: bool
     currency: bool
+    money: bool  # perhaps: it has fractions or a currency
     sample: str
+
+    @property
+    def numeric(self) -> bool:
+        return self.holds == Kind.NUMBER
+
+    def __str__(self) -> str:
+        return shown(self.name)
 
 
 def survey(table: Table) -> list[Column]:
     """Return the table's columns. Their first 200 rows show what numbers they hold."""
     grid, codes = table.grid, table.grid.codes[table.rows[:200]]
-    numbers, dates, texts = tally(np.asfortranarray(grid.kinds[table.rows]))
-    kinds = np.where(dates > numbers + texts, Kind.DATE, Kind.TEXT) * (
-        dates + texts > 0
-    )
+    numbers, dates, texts = tally(table.kinds())
+    kinds = np.select([dates > numbers + texts, texts > 0], [Kind.DATE, Kind.TEXT])
     kinds[(numbers > 0) & (3 * numbers >= dates + texts)] = Kind.NUMBER
-    blanks = len(table.rows) - numbers - dates - texts
-    values = np.fmin(*grid.numbers[:, codes])
-    fractions, currency = (values % 1 > 0).any(axis=0), grid.currency[codes].any(axis=0)
+    blanks, values = len(table.rows) - numbers - dates - texts, grid.numbers[:, codes]
+    currency, values = grid.currency[codes].any(axis=0), np.fmin(*values)
+    money = currency | (values % 1 > 0).any(axis=0)
     steps = np.diff(values, axis=0) * np.sign(values[-1] - values[0])
     serial = (steps >= 0).all(axis=0) & (4 * (steps == 1).sum(axis=0) > len(steps))
-    serial &= len(steps) >= np.where(values[0] >= 1000, 2, 19)
     twins, columns = pd.Index(table.names).duplicated(keep=False), []
-    for at, (name, cells) in enumerate(
-        zip(table.names, grid.cells[codes[:3].T], strict=True)
-    ):
-        (role, bare), holds = role_of(name), Kind(kinds[at])
+    for at, name in enumerate(table.names):
+        (role, bare), holds, cells = role_of(name), kinds[at], grid.cells[codes[:3, at]]
         if holds == Kind.NUMBER and not role:
-            role = "serial" if serial[at] or re.match(r"0\d\d", cells[0]) else ""
+            coded = serial[at] and len(steps) > 1 and values[0, at] >= 1000
+            coded |= serial[at] and len(steps) > 3 and at == 0 and len(kinds) > 1
+            role = "serial" if serial[at] and len(steps) > 5 else ""
+            role = "condition" if coded or re.match(r"0\d\d", cells[0]) else role
             role = role if name else "code"
-        elif holds == Kind.TEXT and re.match(r"\d\d?:\d\d", cells[0]):
-            role = "clock"
+        role = "clock" if re.match(r"\d\d?:\d\d", cells[0]) else role
         holds = Kind.TEXT if holds == Kind.DATE and role == "product" else holds
         name = letters(at) if twins[at] or not name else name
-        facts = blanks[at], fractions[at], currency[at], ", ".join(cells)[:40]
+        facts = blanks[at], currency[at], money[at], ", ".join(cells)[:40]
         columns.append(Column(at, name, role, bare, holds, *facts))
     first = next(column for column in columns if column.holds)
-    if first.role in ("", "serial", "code") and sum(kinds > 0) > 1:
-        labels = [t for t in grid.cells[codes[:, first.at]] if not SUMMARY.search(t)]
-        serials = re.fullmatch(r"(4\d{4},){3,}", text := ",".join(labels) + ",")
-        regular = serials and set(steps[:, first.at].tolist()) in ({1}, {7})
-        if regular or re.fullmatch(r"((19|20)\d\d[01]\d[0-3]\d,)+", text):
+    if not first.bare and sum(kinds > 0) > 1:  # it may hold periods, whatever its name
+        cells = [t for t in grid.cells[codes[:, first.at]] if not SUMMARY.search(t)]
+        regular = set(steps[:, first.at].tolist()) in ({1}, {7}) and len(cells) > 2
+        days = r"4\d{4}" if regular and values[0, first.at] < 1e5 else r"\d{4}[01]\d{3}"
+        if all(re.fullmatch(days, text) for text in cells):
             first.role, first.holds = "date", Kind.DATE
-        elif {numbered(t)[0] for t in labels} in [{u} for u in ("weekday", *PERIODS)]:
+        elif len(units := {numbered(t)[0] for t in cells}) == 1 and min(units) in TIMES:
             first.role, first.bare = "period", True
     return columns
 
 
-def find(table: Table, argument: str, names: str | tuple[str, ...]) -> list[int]:
-    """Return the columns with these names: as typed, in any case, or else as letters."""
-    places: dict[tuple[int, str], list[int]] = {}
-    for at, name in enumerate(table.names):
-        for key in enumerate([name, name.casefold(), letters(at)]):
-            places.setdefault(key, []).append(at)
-    found = []
-    for name in map(tidy, [names] if isinstance(names, str) else names):
-        keys = enumerate([name, name.casefold(), name])
-        if len(same := next(filter(None, map(places.get, keys)), [])) != 1:
-            known = listed([*map(letters, same)] or [*map(shown, table.names)])
-            but = "so are columns" if same else "the columns are"
-            raise ValueError(f"{argument} names {name!r}, but {but} {known}")
-        found += same
-    return found
+def find(columns: list[Column], argument: str, names: str | tuple) -> list[Column]:
+    """Return the columns with these names: as typed, in any case, or as letters."""
+    known = {c.name.casefold(): c for c in columns}
+    known = {k: c for c in columns if (k := letters(c.at)).lower() not in known} | known
+    known |= {c.name: c for c in columns}
+    wanted = [*map(tidy, [names] if isinstance(names, str) else names)]
+    for name in (name for name in wanted if not {name, name.casefold()} & known.keys()):
+        raise ValueError(f"{argument} names {name!r}, but there are {listed(columns)}")
+    return [known.get(name) or known[name.casefold()] for name in wanted]
 
 
 def numbered(label: str) -> tuple[str, int]:

@@ -27,9 +27,7 @@ def read_dates(labels: Labels, unit: str, delimiter: str, job: Job) -> Dates:
     serials = [re.fullmatch(r"([2-7]\d{4})([.,]\d+)?", text) for text in texts]
     if sum(map(bool, serials)) > half:
         dates = [m and date(1899, 12, 30) + timedelta(int(m[1])) for m in serials]
-        job.note(
-            f"Read {labels.quote(0)} as a spreadsheet's serial number for {dates[0]}."
-        )
+        job.note(f"{labels.quote(0)} is a spreadsheet's serial number for {dates[0]}.")
         return dates
     dashed = r"\1-W\2" if unit == "week" else r"\1-\2"
     texts = [re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text) for text in texts]
@@ -39,7 +37,7 @@ def read_dates(labels: Labels, unit: str, delimiter: str, job: Job) -> Dates:
         return []
     yearless = not any("y" in each for each in fields)
     fields = [each if yearless or "y" in each else {} for each in fields]
-    dates = _in_one_order(labels, fields, unit, delimiter, job)
+    dates = _in_one_order(labels, fields, delimiter, job)
     return _with_years(labels, dates, job) if yearless and any(dates) else dates
 
 
@@ -64,9 +62,7 @@ def _month_years(labels: Labels, fields: list[dict], job: Job) -> list[dict]:
     return fields
 
 
-def _in_one_order(
-    labels: Labels, fields: list, unit: str, mark: str, job: Job
-) -> Dates:
+def _in_one_order(labels: Labels, fields: list, mark: str, job: Job) -> Dates:
     def read(order: str) -> Dates:
         return [as_date(each, order) if each else None for each in fields]
 
@@ -76,7 +72,7 @@ def _in_one_order(
 
     def oddness(dayfirst: bool) -> tuple[int, bool, bool]:
         index = pd.DatetimeIndex(sorted({*filter(None, found[dayfirst])}))
-        short = span(found[dayfirst]) < 28 and unit != "month" and len(index) != 12
+        short = span(found[dayfirst]) < 28 and len(index) != 12
         usual = dayfirst == ("." in labels.texts[0] or mark == ";")
         gaps = len(calendar(index, len)) - len(index)
         return gaps, not (short or (index.day == 1).all()), not usual
@@ -91,11 +87,8 @@ def _in_one_order(
     ways, leading = [way for way in found if not fails[way]], {}
     short = all("a" in each and len(each.get("y", "")) == 2 for each in fields if each)
     if short and span(read("ymd")) < min(map(span, found.values())):
-        leading = {
-            re.findall("[-/.]", "".join(labels.texts))[0].join(
-                ["%y", "%m", "%d"]
-            ): "year first"
-        }
+        dash = re.findall("[-/.]", "".join(labels.texts))[0]
+        leading = {f"%y{dash}%m{dash}%d": "year first"}
     elif not ways:
         day, month = labels.quote(fails[False][0]), labels.quote(fails[True][0])
         raise ValueError(f"Cell {day} has the day first, and cell {month} the month.")
@@ -137,12 +130,10 @@ def calendar(index: pd.Index, note: Callable[[str], object]) -> pd.Index:
     if months.all() and days.min() >= 25:
         step = int(np.gcd.reduce([*months, 12]))
         offsets = np.setdiff1d(np.arange(0, months.sum(), step), [0, *months.cumsum()])
-        shift = pd.offsets.MonthEnd if index.is_month_end.all() else None
-        absent = [
-            index[0] + (shift(n) if shift else pd.DateOffset(months=n))
-            for n in offsets.tolist()
-        ]
-        return index.append(pd.DatetimeIndex(absent).as_unit(index.unit))
+        ends = index.is_month_end.all()
+        shift = pd.offsets.MonthEnd if ends else lambda n: pd.DateOffset(months=n)
+        absent = pd.DatetimeIndex([index[0] + shift(n) for n in offsets.tolist()])
+        return index.append(absent.as_unit(index.unit))
     every = pd.date_range(index[0], index[-1])
     # A weekday that is absent every time, and at least twice, is a closing day.
     names = every.day_name()

@@ -14,7 +14,6 @@ from ._spelling import TIME, as_numbers, date_fields, number_parts
 
 Cell = str | float  # a float is a number that a workbook stored as one
 Indices = NDArray[np.intp]
-
 MAX_CELLS = 50_000_000
 _NO_VALUE = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "?"}
 
@@ -22,11 +21,7 @@ _NO_VALUE = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "�
 class Kind(IntEnum):
     """What a cell looks like by itself."""
 
-    BLANK = 0
-    MISSING = 1
-    TEXT = 2
-    NUMBER = 3
-    DATE = 4
+    BLANK, MISSING, TEXT, NUMBER, DATE = range(5)
 
 
 def kind_of(text: str) -> Kind:
@@ -46,19 +41,15 @@ def tally(kinds: NDArray[np.int8]) -> list[Indices]:
 def limit_cells(rows: int, columns: int) -> None:
     """Refuse a table that would fill the memory, however small its file."""
     if rows * columns > MAX_CELLS:
-        raise ValueError(
-            f"path makes a table of {rows:,} rows by {columns:,} columns, over the "
-            f"limit of {MAX_CELLS:,} cells, blank ones included. Export fewer items "
-            "or periods."
-        )
+        size = f"{rows:,} by {columns:,}, over the limit of {MAX_CELLS:,} cells"
+        raise ValueError(f"path makes a table of {size}, blank ones included")
 
 
 class Grid:
     """A rectangle of cells. Each distinct cell is stored once, the blank first.
 
-    `codes` and `kinds` have an entry for each row and column. The rest have one for each
-    code: its text in `cells`, and without a time of day in `timeless`; its `numbers`, if
-    the decimal mark is a point and if it is a comma; and its `currency`, or 0.
+    `codes` and `kinds` go by row and column, and the rest by code: its text in `cells`,
+    and `timeless` too; its `numbers` with a point and with a comma; its `currency`.
     """
 
     def __init__(self, rows: Iterator[Sequence[Cell]], delimiter: str = "") -> None:
@@ -71,9 +62,8 @@ class Grid:
             flat.append(np.fromiter(codes, np.int32, sum(sizes)))
         self.codes = np.zeros((len(lengths) - 1, width), np.int32)
         self.codes[np.arange(width) < np.array(lengths)[1:, None]] = np.concat(flat)
-        self.delimiter = delimiter
-        texts = seen if delimiter else [_as_text(cell) for cell in seen]
-        self.cells = np.array(list(map(str.strip, texts)), object)  # type: ignore[arg-type]
+        texts = [cell.strip() if type(cell) is str else f"{cell:.15g}" for cell in seen]
+        self.cells, self.delimiter = np.array(texts, object), delimiter
         self.kinds = np.asfortranarray(self._parse()[self.codes])
         if not delimiter:
             stored = np.array([np.nan if isinstance(c, str) else c for c in seen])
@@ -113,10 +103,6 @@ class Grid:
         return f"{letters(column)}{row + 1} ({shown(text) if text else 'empty'})"
 
 
-def _as_text(cell: Cell) -> str:
-    return cell.replace("\0", "") if isinstance(cell, str) else f"{cell:.15g}"
-
-
 def letters(column: int) -> str:
     """Return a spreadsheet's name for a column, counted from 0."""
     before, last = divmod(column, 26)
@@ -133,7 +119,7 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def listed(names: Sequence[str], total: int | None = None) -> str:
+def listed(names: Sequence[object], total: int | None = None) -> str:
     """Return the first few of `names`, and how many more of `total` there are."""
     more = (total or len(names)) - len(names[:8])
-    return ", ".join(names[:8]) + (f" and {more:,} more" if more else "")
+    return ", ".join(map(str, names[:8])) + (f" and {more:,} more" if more else "")

@@ -2,27 +2,20 @@
 
 import re
 from collections import defaultdict
-from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from ._columns import Column, find, period_in, survey
-from ._grid import Kind, listed, shown
+from ._columns import TIMES, Column, find, period_in, survey
+from ._grid import Kind, listed
 from ._questions import Doubt, Job
 from ._table import Table
 from ._words import OWNERS, PERIODS, SUMMARY, TOTAL, role_of
 
 Columns = list[Column]
-_TIMES = ("date", "weekday", *PERIODS)
 _AMOUNTS = ("units", "count", "", "sales")  # units win over money
 _LATER = re.compile(r"(?i)ship|deliver|due|paid|pay|fulfil|cancel|updat|expir|liefer")
 # Under any other heading, a lone item takes the name of its quantity's column.
-_ITEM = re.compile(
-    r"(?i)(item|produ[cki]t|sku|article|artikel)[ _]?(name|id|code|no\.?)?"
-)
+_ITEM = re.compile(r"(?i)(item|produ[cki]t|sku|article|artikel).?(name|id|code|no.?)?")
 
 
 class Layout(NamedTuple):
@@ -40,17 +33,8 @@ class Layout(NamedTuple):
 
 def decide(table: Table, job: Job) -> Layout:
     """Return the layout. What the arguments give is taken, and the rest is found."""
-    columns, parts = survey(table), {}
-    for name in ("date", "item", "quantity"):
-        if job[name] is not None:
-            parts[name] = [columns[at] for at in find(table, name, job[name] or ())]
-    long = parts.get("item") or _named(columns, "product")
-    if job["columns"] and "quantity" not in parts:
-        numeric = {column.name for column in columns if column.holds == Kind.NUMBER}
-        if numeric >= set(job["columns"]) or not (long or _across(table, columns, job)):
-            parts["quantity"] = [
-                columns[at] for at in find(table, "columns", job["columns"])
-            ]
+    columns, names = survey(table), ("date", "item", "quantity")
+    parts = {n: find(columns, n, job[n] or ()) for n in names if job[n] is not None}
 
     def free() -> Columns:
         taken = [column for part in parts.values() for column in part]
@@ -58,114 +42,86 @@ def decide(table: Table, job: Job) -> Layout:
             raise ValueError("date, item and quantity must name different columns")
         return [column for column in columns if column not in once]
 
-    if across := _across(table, free(), job, parts.get("quantity")):
-        parts["quantity"] = across
+    if across := _across(table, free(), parts.get("quantity"), job):
         dated = period_in(across[0].name)[1] in ("date", "year")
-        parts.setdefault("date", [] if dated else _named(free(), "year")[:1])
-    if "date" not in parts:
-        parts["date"] = _period(free())
+        parts.setdefault("date", _named(free(), "" if dated else "year")[:1])
+        parts["quantity"] = across
+    elif (wanted := job["columns"]) and "quantity" not in parts:
+        long = job["item"] or _named(free(), "product")
+        if not long or set(wanted) <= {c.name for c in free() if c.numeric}:
+            parts["quantity"] = find(columns, "columns", wanted)
+    period = parts["date"] = parts["date"] if "date" in parts else _period(free())
     if "item" not in parts:
-        parts["item"] = _item(table, free(), parts["date"], bool(across), job)
+        parts["item"] = _item(table, free(), period, bool(across), job)
     if "quantity" not in parts:
-        parts["quantity"] = (
-            _long(free(), parts["item"]) if parts["item"] else _wide(table, free())
-        )
+        parts["quantity"] = (_long if parts["item"] else _wide)(table, free(), job)
     skipped = defaultdict(list)
-    for c in free():
+    for c in (c for c in free() if c.holds or table.names[c.at]):
         why = "a total" if SUMMARY.search(c.name) else "not demand"
-        if c.holds or table.names[c.at]:
-            skipped[
-                why if c.holds > Kind.TEXT else "text" if c.holds else "empty"
-            ].append(c)
-    for why, some in skipped.items():
-        job.note(f"Skipped as {why}: {_listed(some)}.")
-    places = ([c.at for c in parts[name]] for name in ("date", "item", "quantity"))
-    return Layout(bool(across), *places)
+        skipped[why if c.holds > Kind.TEXT else "text" if c.holds else "empty"] += [c]
+    job.notes += [f"Skipped as {why}: {listed(some)}." for why, some in skipped.items()]
+    return Layout(bool(across), *([c.at for c in parts[name]] for name in names))
 
 
 def _named(columns: Columns, *roles: str) -> Columns:
     return [c for c in columns if c.holds and c.bare and c.role in roles]
 
 
-def _listed(columns: Columns) -> str:
-    return listed([shown(column.name) for column in columns])
-
-
-def _choices(*sets: Columns) -> dict:
+def _choices(*sets: Columns, singly: Columns) -> dict:
     """Return the argument that names each set of columns, and a few of its cells."""
-    names = [(tuple(c.name for c in each), each[-1].sample) for each in sets if each]
+    every = [*filter(None, sets), *([column] for column in singly[:6])]
+    names = [(tuple(c.name for c in each), each[-1].sample) for each in every]
     return {(each if each[1:] else each[0]): sample for each, sample in names}
 
 
 def _labels(columns: Columns) -> Columns:
-    """Return the columns that could name the items."""
-    owners, roles = _named(columns, *OWNERS), ("price", "condition", "clock", *_TIMES)
-    texts = [c for c in columns if c.holds == Kind.TEXT and c.role not in roles]
-    return [c for c in columns if c in owners or c in texts]
+    owners, never = _named(columns, *OWNERS), ("price", "condition", "clock", *TIMES)
+    texts = [c for c in columns if c.holds == Kind.TEXT and c.role not in never]
+    return sorted({*owners, *texts}, key=columns.index)
 
 
-def _across(
-    table: Table, free: Columns, job: Job, given: Columns | None = None
-) -> Columns:
+def _across(table: Table, free: Columns, given: Columns | None, job: Job) -> Columns:
     """Return the columns that are periods, or none if the periods run down."""
     way, owned = job["periods"], job["item"] or _named(free, "product")
-    down = (
-        job["date"]
-        or _named(free, *PERIODS[1:])
-        or any(c.holds == Kind.DATE for c in free)
-    )
-    if way == "down" or (not way and down and not owned) or (way and given):
-        return given if way == "across" and given else []
-    amounts = given or [c for c in free if c.holds in (Kind.NUMBER, Kind.BLANK)]
+    down = _named(free, *PERIODS[1:]) or [c for c in free if c.holds == Kind.DATE]
+    if way == "down" or (not way and (job["date"] or (down and not owned))):
+        return []
+    amounts = given or [c for c in free if c.numeric or not c.holds]
     series = defaultdict(list)
-    for column in amounts:
+    for column in amounts:  # "Qty Jan" goes with "Qty Feb", and not with "Value Jan"
         _, unit, rest = period_in(table.names[column.at])
-        if (unit and column.holds) or unit in _TIMES:
-            role = role_of(rest)[0]
-            series[
-                unit not in _TIMES, (*_AMOUNTS, role).index(role), unit, rest
-            ].append(column)
-    found = sorted(
-        (k[:2], -len(v), k[2], v[0].at, v) for k, v in series.items() if v[1:]
-    )
-    plain = [
-        c for c in amounts if c.holds and not c.role and not TOTAL.fullmatch(c.name)
-    ]
-    unit, best = found[0][2::2] if found else ("", plain)
-    timed = unit in _TIMES or (unit == "number" and owned)
+        rank = (*_AMOUNTS, role := role_of(rest)[0]).index(role)
+        series[unit not in TIMES, rank, unit, rest].append(column)
+    found = [(k[:2], -len(c), k, c) for k, c in series.items() if k[2] and c[1:]]
+    plain = [c for c in amounts if c.holds and not (c.role or SUMMARY.search(c.name))]
+    *_, (_, _, unit, _), best = min(found) if found else ((0, 0, "", ""), plain)
     labels = _labels(free) or [c for c in free[:1] if c.role in ("code", "year")]
+    timed = unit in TIMES or (unit == "number" and owned)
     if way or (timed and (labels or owned) and not down):
-        if not best:
-            raise ValueError(
-                'periods="across" finds no periods. Name them in quantity=.'
-            )
-        if len(ties := [each[-1] for each in found if each[:2] == found[0][:2]]) > 1:
-            raise Doubt(
-                "Several sets of columns are periods.", quantity=_choices(*ties)
-            )
-        return best
-    once = labels and len(table.labels(labels[0].at).texts) == len(table.rows)
+        ties = [each[-1] for each in found if each[:2] == min(found)[:2]]
+        if not given and len(ties) != 1 and (ties or not best):
+            sets = _choices(*ties, amounts, singly=[])
+            raise Doubt("Several sets of columns may be the periods.", quantity=sets)
+        return given or best
+    once = labels and not down and table.groups(labels[0].at) == len(table.rows)
     items = role_of(unit)[0] in OWNERS or _named(free, "units", "sales")
     hinted = owned or len(best) > len(table.rows) or (unit and once)
-    if best[1:] and hinted and (unit in _TIMES or (once and not down and not items)):
+    if best[1:] and hinted and (unit in TIMES or (once and not items)):
         ways = {"across": "they are periods", "down": "each row is a period"}
-        raise Doubt(f"The columns {_listed(best)} may be periods.", periods=ways)
+        raise Doubt(f"The columns {listed(best)} may be periods.", periods=ways)
     return []
 
 
 def _period(free: Columns) -> Columns:
     def rank(c: Column) -> int:  # "Date", "Order date", "Created at", "Ship date"
-        return (
-            3 if _LATER.search(c.name) else 2 if c.role != "date" else len(c.name) > 5
-        )
+        return 3 if _LATER.search(c.name) else (c.role != "date") + (len(c.name) > 5)
 
-    parts = {column.role: column for column in _named(free, *PERIODS)}
     dated = [c for c in free if c.holds == Kind.DATE]
     dated = dated or [c for c in free if c.holds and c.role == "date"]
     dated.sort(key=lambda column: (rank(column), column.blanks))
     if dated[1:] and rank(dated[0]) >= min(rank(dated[1]), 2):
-        dates = _choices(*([column] for column in dated))
-        raise Doubt(f"{_listed(dated)} each hold dates.", date=dates)
+        raise Doubt(f"{listed(dated)} each hold dates.", date=_choices(singly=dated))
+    parts = {column.role: column for column in _named(free, *PERIODS)}
     for units in ("year month day", "year week day", "year week", "year month"):
         if not dated and set(units.split()) <= set(parts):
             return [parts[unit] for unit in units.split()]
@@ -173,109 +129,81 @@ def _period(free: Columns) -> Columns:
     return dated[:1] or [parts[unit] for unit in PERIODS if unit in parts and joined]
 
 
-def _item(
-    table: Table, free: Columns, period: Columns, across: bool, job: Job
-) -> Columns:
-    codes = cache(lambda column: table.labels(column.at, fill=True).which[:, 0])
+def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> Columns:
+    """Choose the labels that tell apart the rows of one period, which is given `by`."""
 
     def groups(*key: Column) -> int:
-        joint = np.zeros(rows, int)
-        for column in key:
-            joint = pd.factorize(joint * rows + codes(column))[0]
-        return joint.max() + 1
+        return table.groups(*(column.at for column in key))
 
-    def tier(column: Column) -> int:
-        return (*OWNERS, column.role).index(column.role)
+    def divides(c: Column) -> bool:  # a remark does not, though Monday comes round
+        weekly = by and by[0].role in ("day", "period") and by[0].holds == Kind.TEXT
+        more = 1 if c.role in OWNERS else rows / groups(*by) - 1e-9 if weekly else 1.2
+        return c.role != "code" and groups(*by, c) > more * groups(*by)
 
     rows, labels, products = len(table.rows), _labels(free), _named(free, "product")
     if across:
-        labels = labels or [c for c in free[:1] if c.holds and c.role not in _TIMES]
-        if alone := [c for c in labels if groups(*period, c) == rows]:
+        labels = labels or [c for c in free[:1] if c.holds and c.role not in TIMES]
+        if alone := [c for c in labels if groups(*by, c) == rows]:
             return alone[:1]
-    elif not products and (job["repeats"] or not period):
-        return []
-    else:  # a label divides a period's rows, unless it is Monday that comes round again
-        weekly = (
-            period and period[0].holds == Kind.TEXT and np.diff(codes(period[0])).all()
-        )
-        labels = [
-            c
-            for c in labels
-            if c.role != "code"
-            and (tier(c) < 3 or not weekly or groups(*period, c) == rows)
-        ]
-        labels = [
-            c for c in labels if c in products or groups(*period, c) > groups(*period)
-        ]
-    best = (
-        labels := sorted(labels, key=lambda c: (tier(c), c.blanks > 0, -groups(c)))
-    )[:1]
-    if best and (across or period) and not job["repeats"]:
-        for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
-            key = sorted([*best, *more], key=lambda column: column.at)
-            owners = all(tier(column) < 3 for column in more)
-            if groups(*period, *key) == rows and (
-                owners or 2 * rows >= groups(*period) * groups(*key)
-            ):
-                best = key
-                break
-    if best == products or not best:
-        lone = (
-            best
-            and not across
-            and groups(*best) == 1
-            and not _ITEM.fullmatch(best[0].name)
-        )
-        return [] if lone else best
-    items = _choices(best, *([column] for column in labels[:5])) | {False: "no items"}
-    raise Doubt(f"The items could be in {_listed(labels)}.", item=items)
+    else:
+        unasked = by and (products or not job["repeats"])
+        labels = [c for c in labels if c in products or (unasked and divides(c))]
+    labels.sort(key=lambda c: ((*OWNERS, c.role).index(c.role), c.blanks, -groups(c)))
+    best = labels[:1]
+    for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
+        key = sorted([*best, *more], key=free.index)
+        if (by or across) and not job["repeats"] and groups(*by, *key) == rows:
+            dense = 2 * rows >= groups(*by) * groups(*key)
+            best = key if dense or all(c.role in OWNERS for c in more) else best
+            break
+    if best and best != products:
+        items = _choices(best, singly=labels) | {False: "no items: all rows together"}
+        raise Doubt(f"The items could be in {listed(labels)}.", item=items)
+    return [c for c in best if across or groups(c) > 1 or _ITEM.fullmatch(c.name)]
 
 
-def _long(free: Columns, item: Columns) -> Columns:
+def _long(table: Table, free: Columns, job: Job) -> Columns:
     """Choose the quantity of each row."""
 
     def rank(c: Column) -> int:
         if c.role == "sales":
-            return 1 if c.bare and not (c.fractions or c.currency) else 4 - c.bare
-        money = c.fractions or c.currency or TOTAL.fullmatch(c.name)
-        return (c.role != "units" or not c.bare) if c.role else 5 if money else 2
+            return 1 if c.bare and not c.money else 4 - c.bare
+        worse = 5 if c.money or TOTAL.fullmatch(c.name) else 2
+        return (c.role != "units" or not c.bare) if c.role else worse
 
-    amounts = [c for c in free if c.holds == Kind.NUMBER and c.role in _AMOUNTS]
-    best, *rest = sorted(amounts, key=rank) or [None]
-    if best and (not rest or (best.role and rank(best) < rank(rest[0]))):
-        return [best]
-    plain = [column for column in amounts if not column.role]
-    each = plain if best in plain and all(c.role == "place" for c in item) else []
-    raise _which(free, each, *([column] for column in sorted(amounts, key=rank)[:5]))
+    amounts = sorted((c for c in free if c.numeric and c.role in _AMOUNTS), key=rank)
+    ranks = [*map(rank, amounts), 9]
+    if len(amounts) == 1 or (amounts and amounts[0].role and ranks[0] < ranks[1]):
+        return amounts[:1]
+    plain = [column for column in free if column in amounts and not column.role]
+    shops = isinstance(job["item"], str) and role_of(job["item"])[0] == "place"
+    raise _which(free, plain if shops and ranks[0] in (2, 5) else [], singly=amounts)
 
 
-def _wide(table: Table, free: Columns) -> Columns:
+def _wide(table: Table, free: Columns, job: Job) -> Columns:
     """Choose the columns that are each an item's quantities."""
-    numeric = [column for column in free if column.holds == Kind.NUMBER]
-    shops = [c for c in _named(numeric, "place") if table.labels(c.at).texts[1:]]
-    amounts = [c for c in numeric if c.role in _AMOUNTS or c in shops]  # or "Online"
+    shops = [c for c in _named(free, "place") if table.groups(c.at) > 1]  # or "Online"
+    roles = (*_AMOUNTS, "serial")
+    amounts = [c for c in free if c.numeric and (c.role in roles or c in shops)]
     amounts = [c for c in amounts if not TOTAL.fullmatch(c.name)] or amounts
-    for total in [c for c in amounts if SUMMARY.search(c.name) and amounts[2:]]:
-        if table.adds_up(total.at, [column.at for column in amounts]):
-            amounts.remove(total)
-    units = [c for c in amounts if c.role in ("units", "count")]
-    sales = [c for c in amounts if c.role == "sales" or c.currency]
     plain = [c for c in amounts if c.role != "sales" and not c.currency]
-    if units == plain != [] and all(c.fractions or c.currency or c.bare for c in sales):
+    sales = [c for c in amounts if c.role == "sales" or c.currency]
+    units = [c for c in plain if c.role in ("units", "count")]
+    if units == plain != [] and all(c.money or c.bare for c in sales):
         amounts, sales = units, []
     generic = _named(amounts, "units", "sales")
-    others = {c.role for c in numeric} & {"condition", "serial"}
+    generic = [c for c in generic if c in sales or not SUMMARY.search(c.name)]
+    others = any(c.numeric and c.role == "condition" for c in free)
     mixed = plain and sales and (units or any(c.currency for c in sales))
     if len(amounts) == 1 or (amounts and not (generic or others or mixed)):
         return amounts
-    beside = plain[1:] and not others and all(c.fractions or c.currency for c in sales)
-    first = units or (plain if (sales and beside) or not generic else generic)
-    singles = ([column] for column in amounts[:5])
-    raise _which(free, first, plain, amounts, *singles)
+    beside = plain[1:] and sales and not others and all(c.money for c in sales)
+    first = units or (plain if beside or not generic else generic)
+    raise _which(free, first, plain, amounts, singly=amounts)
 
 
-def _which(free: Columns, *sets: Columns) -> Doubt:
-    numeric = [column for column in free if column.holds == Kind.NUMBER]
-    found = f"The demand is not plain to see. Numbers are in {_listed(numeric) or 'no column'}."
-    others = _choices(*([column] for column in numeric[:5]))
-    return Doubt(found, quantity=_choices(*sets) | {False: "count the rows"} | others)
+def _which(free: Columns, *sets: Columns, singly: Columns) -> Doubt:
+    numeric = [column for column in free if column.numeric]
+    choices = _choices(*sets, singly=singly) | {False: "count the rows"}
+    found = f"Which is the demand? Numbers are in: {listed(numeric) or 'no column'}."
+    return Doubt(found, quantity=choices | _choices(singly=numeric))

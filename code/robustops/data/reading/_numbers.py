@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from robustops._inputs import Floats
-
 from ._grid import Kind, shown
 from ._questions import Doubt, Job
 from ._table import Table
 
 
-def read_numbers(table: Table, columns: list[int], job: Job) -> Floats:
+def read_numbers(table: Table, columns: list[int], job: Job) -> np.ndarray:
     """Return the quantities, with NaN where a cell has none. No `columns` give ones."""
     if not columns:
         return np.ones((len(table.rows), 1))
@@ -29,13 +27,9 @@ def read_numbers(table: Table, columns: list[int], job: Job) -> Floats:
         found = f"Cell {first(bad)} is no number; such cells: {bad.sum():,}."
         if len(texts := grid.cells[np.unique(codes[bad])]) > 30:
             raise ValueError(f"{found} Correct them, or choose others with quantity=.")
-        header = (
-            {int(table.rows[0]) + 1: "its row has the names"} if bad[0].all() else {}
-        )
-        likely = next(iter(header), 0) * table.name(columns[0]).isdecimal()
-        raise Doubt(
-            found, likely, na_values={(*missing, *texts): "gaps"}, header=header
-        )
+        names = bad[0].all() and table.name(columns[0]).isdecimal()
+        header = {int(table.rows[0]) + 1: "its row has the names"} if names else {}
+        raise Doubt(found, header=header, na_values={(*missing, *texts): "gaps"})
     if (signs := grid.currency[codes] * given).any():
         job.note("The quantities are amounts of money, not units.")
         if (bad := (signs > 0) & (signs != signs.max(axis=0))).any():
@@ -46,25 +40,19 @@ def read_numbers(table: Table, columns: list[int], job: Job) -> Floats:
         return point if mark == "." else comma
     commas, points = no_point.any(axis=0), no_comma.any(axis=0)
     if (both := commas & points).any():
-        cells = (
-            f"{first(no_comma & both)} has a point and cell {first(no_point & both)}"
-        )
-        raise ValueError(f"Cell {cells} a comma for its decimal mark. Correct one.")
+        one, other = first(no_comma & both), first(no_point & both)
+        raise ValueError(f"Cell {one} has a decimal point and cell {other} a comma")
     if not (unsure := given & (point != comma) & ~commas & ~points).any():
         return np.where(commas, comma, point)
     # Other columns may show that 1.204 is a thousand, but not that it is 1.204: three
     # decimals on every number are too suspicious for that.
     dotted = np.abs(point[unsure]) < np.abs(comma[unsure])
     if commas.any() != points.any() and (dotted == commas.any()).all():
-        job.note(
-            f"Read {first(unsure)} in thousands, going by {first(no_point | no_comma)}."
-        )
+        job.note(f"Read {first(unsure)} as thousands, since others have decimals.")
         return comma if commas.any() else point
     vote = np.isnan(grid.numbers[1]).sum() - np.isnan(grid.numbers[0]).sum()
-    decimals = (point[given & ~unsure] >= 1000).any() or (
-        grid.delimiter == "," and dotted[0]
-    )
-    decimals |= not (point[unsure] % 1 + comma[unsure] % 1).any()
+    decimals = (point[~unsure] >= 1000).any() or (point % 1 == comma % 1).all()
+    decimals |= grid.delimiter == "," and dotted[0]
     likely = "." if (vote > 0 if vote else decimals == dotted[0]) else ","
     choices = {".": f"{point[unsure][0]:g}", ",": f"{comma[unsure][0]:g}"}
     raise Doubt(f"Cell {first(unsure)} is ambiguous.", likely, decimal=choices)

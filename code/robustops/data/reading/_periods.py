@@ -24,53 +24,39 @@ def read_periods(table: Table, layout: Layout, series: Indices, job: Job) -> Per
     roles = [role_of(table.names[at])[0] for at in layout.period] or [""]
     if layout.across:
         at, series = layout.quantity, np.zeros((1, len(layout.quantity)), int)
-        texts = [period_in(table.name(column))[0] for column in at]
-        which = np.arange(len(at))[None]
-        if job["date"] is not False:
-            parts += [
-                Labels(texts, which, lambda n: table.grid.quote(table.top, at[n]))
-            ]
+        texts, cells = [period_in(table.name(n))[0] for n in at], np.arange(len(at))
+        top = Labels(texts, cells[None], lambda n: table.grid.quote(table.top, at[n]))
+        parts += [top] * (job["date"] is not False)
     if not parts:
         return _in_order(series, series >= 0, job)
     unit = numbered(parts[-1].texts[0])[0] or roles[-1]
     if parts[1:]:
         return _joined(parts, unit, roles, job)
-    (labels,) = parts
+    (labels,), long = parts, bool(layout.item) and not layout.across
     if dates := read_dates(labels, unit, table.grid.delimiter, job):
         return _sorted(labels, dates, job)
     whole = [re.fullmatch(r"(\d{1,6})(\.0)?", text) for text in labels.texts]
     counted = 2 * sum(map(bool, whole)) > sum(map(bool, labels.texts))
-    if unit == "date" and not counted:
-        found = f"Cell {labels.quote(0)} is no date, unless date_format= can spell it."
-        raise Doubt(found, date={False: "take the rows in their order"})
-    numbers = [(numbered(text)[1] if text else None) for text in labels.texts]
-    index, which = _sorted(
-        labels, [m and int(m[1]) for m in whole] if counted else numbers, job
-    )
-    known, long = which >= 0, bool(layout.item) and not layout.across
-    values, groups = index.to_numpy()[which[known]], series[known]
+    numbers = [numbered(text)[1] if text else None for text in labels.texts]
+    numbers = [match and int(match[1]) for match in whole] if counted else numbers
+    index, which = _sorted(labels, numbers, job)
+    values = index.to_numpy()[which[known := which >= 0]]
     units = {numbered(text)[0] for text in labels.texts if text}
-    ordered = counted or units == {unit} - {"weekday"}
-    steps = _unwrapped(values, groups, unit) if ordered else None
-    if counted and steps is None and not (long or job["repeats"]):
-        found = f"The periods from cell {labels.quote(0)} on are out of order."
-        choices = {False: "take the rows as they are"}
-        raise Doubt(
-            found,
-            index.size < known.sum() or "sum",
-            date=choices,
-            repeats={"sum": "sort"},
-        )
+    ordered = counted or units == {unit} - {"weekday", ""}
+    steps = _unwrapped(values, series[known], unit) if ordered else None
+    shuffled = counted and steps is None and not (long or job["repeats"])
+    if shuffled or (unit == "date" and not counted):
+        found = f"The periods from cell {labels.quote(0)} on cannot be put in order."
+        sort = {"sum": "sort them"} if counted else {}
+        likely = "sum" if len(index) == len(values) else False
+        raise Doubt(found, likely, date={False: "keep the rows' order"}, repeats=sort)
     if counted and (steps is None or (steps == values).all()):
         return index, which
-    if steps is None:
-        steps = values if ordered else labels.which[known]
+    steps = steps if steps is not None else values if ordered else labels.which[known]
     if not (long or counted or len(set(steps)) == len(steps)):
         return _in_order(series, known, job)
-    steps, first, which[known] = np.unique(
-        steps, return_index=True, return_inverse=True
-    )
-    names = pd.Index(labels.texts, name="period")[labels.which[known][first]]
+    steps, at, which[known] = np.unique(steps, return_index=True, return_inverse=True)
+    names = pd.Index(labels.texts, name="period")[labels.which[known][at]]
     job.note(f"Found no dates. The periods run from {names[0]!r} to {names[-1]!r}.")
     if long and not counted and names.is_unique and roles[0] in PERIODS:
         return names, which
@@ -79,23 +65,21 @@ def read_periods(table: Table, layout: Layout, series: Indices, job: Job) -> Per
 
 
 def _joined(parts: list[Labels], unit: str, roles: list[str], job: Job) -> Periods:
-    """Join a year to a month and day, a week or a quarter. Other parts are only sorted."""
-    for part in parts:
-        part.texts[:] = [
-            str(numbered(t)[1]) if numbered(t)[0] else t.removesuffix(".0")
-            for t in part.texts
-        ]
+    """Join a year to a month and day, a week or a quarter. Only sort other parts."""
+    last = len(parts) - 1
+    for texts, *_ in parts:
+        pairs = zip(texts, map(numbered, texts), strict=True)
+        texts[:] = [str(n) if stem else t.removesuffix(".0") for t, (stem, n) in pairs]
     labels = joined(parts, {"week": "-W", "quarter": "-Q"}.get(unit, "-"))
     keys = [tuple(map(int, re.findall(r"\d+", text))) for text in labels.texts]
-    whole = [key if len(key) == len(parts) else None for key in keys]
+    ranks = {k: n for n, k in enumerate(sorted({k for k in keys if k[last:]}), 1)}
     usual = roles[0] == "year" and (roles[1:] == ["month", "day"] or unit in _CYCLES)
-    dates = read_dates(labels, unit, "", job) if usual and unit != "weekday" else []
+    dates = read_dates(labels, unit, "", job) if usual else []
     # A firm's own weeks may have a week 0 or 53 that the standard's lack.
-    if dates and (unit != "week" or sum(map(bool, dates)) == sum(map(bool, whole))):
+    if dates and (unit != "week" or len({*filter(None, dates)}) == len(ranks)):
         return _sorted(labels, dates, job)
     job.note("The periods are numbered in their order, and not checked for gaps.")
-    ranks = {key: n for n, key in enumerate(sorted({*filter(None, whole)}), 1)}
-    return _sorted(labels, [ranks.get(key or ()) for key in whole], job)
+    return _sorted(labels, [ranks.get(key) for key in keys], job)
 
 
 def _in_order(series: Indices, known: np.ndarray, job: Job) -> Periods:
@@ -108,19 +92,14 @@ def _in_order(series: Indices, known: np.ndarray, job: Job) -> Periods:
 def _sorted(labels: Labels, values: list, job: Job) -> Periods:
     which, distinct = pd.factorize(np.array(values, object), sort=True)
     if (lost := (which < 0)[labels.which]).any():
-        bad = np.flatnonzero(which < 0)
+        bad, many = np.flatnonzero(which < 0), lost.mean() > 0.2 and lost.sum() > 1
         found = f"Cell {labels.quote(bad[0])} is no date; such cells: {lost.sum():,}."
-        empty, many = not any(labels.texts[at] for at in bad), lost.mean() > 0.2
-        if lost.all() or (many and lost.sum() > 3 and not empty):
-            raise ValueError(
-                f"{found} Pass date_format=, or date=False to ignore them."
-            )
+        empty = not any(labels.texts[at] for at in bad)
+        if lost.all() or (many and not empty):
+            raise ValueError(f"{found} Pass date_format=, or ignore them: date=False.")
         if job["undated"] != "skip":
-            fill = (
-                {"fill": "as in the row above"} if empty and not job["undated"] else {}
-            )
-            likely = "fill" if many and lost.sum() > 1 else "skip"
-            raise Doubt(found, likely, undated={"skip": "leave those rows out"} | fill)
+            fill = {"fill": "as above"} if empty and not job["undated"] else {}
+            raise Doubt(found, many and "fill", undated={"skip": "leave out"} | fill)
         job.note(f"{found} Their rows were skipped.")
     if isinstance(distinct[0], int):
         return pd.Index(distinct, int, name="period"), which[labels.which]
@@ -136,9 +115,8 @@ def _unwrapped(numbers: Indices, series: Indices, unit: str) -> Indices | None:
         steps = column.groupby(groups).diff().fillna(0)
         far = (steps.abs() > cycle / 2) & (0 < cycle >= top - 1)
         back = steps * (way := 1 if np.sign(steps[~far]).sum() >= 0 else -1) < 0
-        return (
-            None if any(back & ~far) else way * back.groupby(groups).cumsum().to_numpy()
-        )
+        count = way * back.groupby(groups).cumsum().to_numpy()
+        return None if (back & ~far).any() else count
 
     if (lap := laps(series)) is None:
         return None
@@ -146,8 +124,7 @@ def _unwrapped(numbers: Indices, series: Indices, unit: str) -> Indices | None:
     mixed = np.count_nonzero(np.diff(series)) > series.max()
     if mixed and (together := laps(0 * series)) is not None:
         lap = together
-    elif lap.any() and np.ptp(starts):  # some item may begin after New Year
-        way = np.sign(lap.sum())
+    elif (way := np.sign(lap.sum())) and np.ptp(starts):  # one may begin after New Year
         own, lap = lap, way * (way * numbers < (way * starts)[lap != 0].min())
         if pd.Series(own - lap).groupby(series).nunique().max() > 1:
             raise ValueError("The items begin in unknown years. Add a column of years.")

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Literal
+from typing import Literal, get_args, get_origin
 
 import pandas as pd
 
@@ -17,17 +17,6 @@ from ._questions import Doubt, Job, Options, typed
 from ._table import find_table
 
 Names = str | Sequence[str] | Literal[False] | None
-_ALLOWED: dict[str, list[Any]] = {
-    "periods": ["down", "across"],
-    "gaps": ["skip", "zero"],
-    "repeats": ["sum", "first", "last"],
-    "returns": ["net", "gross"],
-    "sign": [1, -1],
-    "unnamed": ["skip", "keep", "fill"],
-    "undated": ["skip", "fill"],
-    "decimal": [".", ","],
-    "dayfirst": [True, False],
-}
 
 
 def read_demand(
@@ -66,17 +55,14 @@ def read_demand(
     ----------
     path
         A text, XLSX, XLS or ODS file of at most 100 MB: its name, or the open file.
-    columns
-        The items to read; by default all.
-    periods
-        Whether they run "down" the rows or "across" the top.
+    columns, periods
+        The items to read, by default all; whether periods run "down" or "across".
     date, item, quantity
         The column that holds each, or several, or False for none. Two of `item` give a
         series for each pair, as "North / Bun". With no `quantity`, rows are counted.
-    gaps
-        Whether to "skip" each period that lacks a quantity, or to count it as "zero".
-    repeats
-        Whether to "sum" the rows of one period, or to keep the "first" or the "last".
+    gaps, repeats
+        Whether to "skip" each period that lacks a quantity, or to count it as "zero";
+        whether to "sum" the rows of one period, or to keep the "first" or the "last".
     returns, sign
         Whether negative quantities are taken off their period's sales ("net", down to
         zero) or ignored ("gross"); and -1 if it is the sales that have a minus.
@@ -94,23 +80,16 @@ def read_demand(
     sheet, encoding, delimiter
         A workbook's sheet; a text file's code page, and what stands between its cells.
     report
-        Called with each sentence on what was read, skipped or assumed: `print`, for
-        instance. By default they make up one warning, if anything was skipped or assumed.
+        Called with each note on what was read, skipped or assumed, as `print` can be.
+        By default the notes make one warning, if anything was skipped or assumed.
 
     Examples
     --------
     >>> from io import StringIO
-    >>> file = StringIO('''Date;Rye;Buns
-    ... 14.03.2024;2,5;30
-    ... 13.03.2024;4;28
-    ... Total;6,5;58''')
-    >>> read_demand(file, report=print)  # doctest: +NORMALIZE_WHITESPACE
-    Read as demand: 'Rye', 'Buns'.
-    Skipped as a total: row 4 ('Total').
-                Rye  Buns
-    date
-    2024-03-13  4.0  28.0
-    2024-03-14  2.5  30.0
+    >>> read_demand(StringIO("sku;W1;W2\\nRye;2,5;4"), report=print).to_dict("list")
+    Found no dates. The periods run from 'W1' to 'W2'.
+    Read as demand: 'W1', 'W2', by 'sku'.
+    {'Rye': [2.5, 4.0]}
     """
     given = {name: value for name, value in locals().items() if name != "path"}
     if not (given.pop("report") is None or callable(report)):
@@ -123,6 +102,13 @@ def read_demand(
     if report is None and job.notes[1:]:
         warnings.warn("\n".join(job.notes), stacklevel=2)
     return demand
+
+
+_ALLOWED = {"dayfirst": (True, False)} | {
+    name: get_args(get_args(hint)[0])
+    for name, hint in read_demand.__annotations__.items()
+    if get_args(hint) and get_origin(get_args(hint)[0]) is Literal
+}
 
 
 def interview(
@@ -156,15 +142,11 @@ def _message(path: Source, demand: pd.DataFrame | str, job: Job, doubts: list) -
         lines.append(f"\n{number}. {doubt.found}")
         lines += [f"   {typed(answer)}: {means}" for answer, means in doubt.choices]
     if isinstance(demand, str):
-        return "\n".join(
-            [*lines, "\nThe first choices end in a fault."] * bool(doubts) + [demand]
-        )
+        return "\n".join([*lines, "\nThese end in a fault:"] * bool(doubts) + [demand])
     name = repr(os.fspath(path)) if isinstance(path, str | os.PathLike) else "file"
-    lines += ["\nWith the first choices:", *job.notes]
-    lines.append(demand.to_string(max_rows=4, max_cols=4, show_dimensions=True))
-    return "\n".join(
-        [*lines, "\nIf so, call:", f"ro.read_demand({name}, {typed(job)})"]
-    )
+    table = demand.to_string(max_rows=4, max_cols=4, show_dimensions=True)
+    lines += ["\nThe first choices give this.", *job.notes, table, "\nIf it is right:"]
+    return "\n".join([*lines, f"ro.read_demand({name}, {typed(job)})"])
 
 
 def _checked(given: Options) -> Options:

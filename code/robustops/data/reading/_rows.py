@@ -12,7 +12,6 @@ from ._table import Labels, Table, joined
 from ._words import SUMMARY, TOTAL
 
 _UNSOLD = re.compile(r"(?i)cancell?ed|void(ed)?|(refund|return)(ed)?|storn(o|iert)")
-_SUBTOTAL = re.compile(r"(?i)^total (for |- )?| (total|ergebnis)$")
 _UNNAMED = {"skip": "leave them out", "keep": "an item", "fill": "as in the row above"}
 
 
@@ -22,27 +21,18 @@ def counted_rows(table: Table, layout: Layout, job: Job) -> Table:
     totals, first = np.zeros(len(kinds), bool), int(kinds[:200].any(axis=0).argmax())
     if first not in layout.item and (kinds[:, first] == Kind.TEXT).any():
         totals = table.labels(first).match(SUMMARY.search) & (kinds < Kind.DATE).all(1)
+    partly = ~kinds[:, layout.item].all(axis=1)  # as in "North Total" with no product
     for labels in map(table.labels, () if job["columns"] else layout.item):
-        known = set(labels.texts)  # "North Total" is a total only beside "North"
-        sums = (
-            {t for t in known if _SUBTOTAL.sub("", t) in known - {t}}
-            if any(map(_SUBTOTAL.search, known))
-            else set()
-        )
-        totals |= labels.match(sums.__contains__) | labels.match(TOTAL.fullmatch)
+        totals |= labels.match(TOTAL.fullmatch) | labels.match(SUMMARY.search) & partly
     table = table.without(totals & ~totals.all(), "as a total", job)
-    last = table.rows[-1]
-    if layout.quantity and not grid.kinds[last, keys].any():
-        for values in np.nan_to_num(grid.numbers[:, table.codes(layout.quantity)]):
-            several = (np.count_nonzero(above := values[:-1], axis=0) > 1).any()
-            if several and np.allclose(above.sum(axis=0), values[-1]):
-                if keys:
-                    table = table.without(table.rows == last, "as a total", job)
-                elif above.size > 3 and job["skip_rows"] is None:
-                    found = f"Cell {grid.quote(last, layout.quantity[0])} is the sum of those above."
-                    raise Doubt(
-                        found, skip_rows={(int(last) + 1,): "a total", (): "demand"}
-                    )
+    unlabelled = not grid.kinds[last := int(table.rows[-1]), keys].any()
+    for values in grid.numbers[:, table.codes(layout.quantity)] if unlabelled else ():
+        several = (np.count_nonzero(above := np.nan_to_num(values[:-1]), 0) > 1).any()
+        if several and np.allclose(above.sum(axis=0), np.nan_to_num(values[-1])):
+            if not keys and above.size > 3 and job["skip_rows"] is None:
+                found = f"{grid.quote(last, layout.quantity[0])} adds up the rest."
+                raise Doubt(found, skip_rows={(last + 1,): "a total", (): "demand"})
+            table = table.without((table.rows == last) & bool(keys), "as a total", job)
     if layout.across:
         return table.without(~table.kinds(layout.quantity).any(axis=1), "as empty", job)
     others = table.codes(sorted({*range(len(table.names))} - {*keys, *layout.quantity}))
@@ -52,11 +42,9 @@ def counted_rows(table: Table, layout: Layout, job: Job) -> Table:
         if unsold := tuple(dict.fromkeys(filter(_UNSOLD.fullmatch, cells))):
             choices = {unsold: "leave them out", (): "count them"}
             raise Doubt(f"Some rows are marked {unsold[0]!r}.", exclude=choices)
-    marked = (
-        pd.Index(grid.cells, object).isin(job["exclude"])[others].any(1)
-        if job["exclude"]
-        else totals[:0]
-    )
+    if not job["exclude"]:
+        return table
+    marked = pd.Index(grid.cells, object).isin(job["exclude"])[others].any(axis=1)
     return table.without(marked, "as excluded", job)
 
 
@@ -76,12 +64,7 @@ def read_items(table: Table, layout: Layout, job: Job) -> tuple[Table, Labels]:
     table = table.without(blank.any(1) & (unnamed == "skip"), "as unnamed", job)
     parts = [table.labels(at, unnamed == "fill", times=True) for at in layout.item]
     items, wanted = joined(parts, " / "), set(job["columns"] or ())
-    if len(set(items.texts)) < len(items.texts):
-        raise ValueError("item gives two series one name. Add or drop a column.")
     if wanted and wanted < set(items.texts):
-        table = table.without(
-            ~items.match(wanted.__contains__), "as not asked for", job
-        )
-        which, kept = pd.factorize(items.which[items.match(wanted.__contains__), 0])
-        items = Labels([items.texts[at] for at in kept], which[:, None], str)
+        others = ~items.match(wanted.__contains__)
+        return read_items(table.without(others, "as not asked for", job), layout, job)
     return table, items

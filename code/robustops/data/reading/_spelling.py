@@ -11,37 +11,20 @@ LANGUAGES = "en de fr es it pt nl sv da nb fi pl ro hu el ru"
 _SPACES = " \xa0\u2009\u202f'’"  # what else is written between thousands
 _CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹₽₺₩円]|EUR|USD|GBP|CHF|PLN|[SND][EOK]K|zł|Kč|Ft|kr\.?"
 _HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-TIME = re.compile(
-    r"(?:T|,? +)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
-    r" ?(?:Z|UTC|[-+][\d:]{2,5})?$",
-    re.IGNORECASE,
-)
-_DASH = r"[-/. ]+"
+_ZONE = r" ?(?:Z|UTC|GMT|[A-Z]{1,2}[SDE]T|[-+][\d:]{2,5})?"
+TIME = re.compile(rf"(?i)(T|,? +)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?{_ZONE}$")
+_DASH, _WEEK = r"[-/.\s]+", r"(?:K?W|Week)\s?(?P<week>\d\d?)"
 _DAY, _MONTH = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>\d\d?)"
 _YEAR, _YY, _NAME = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"(?P<name>[^\W\d_]{3,12})"
-_EITHER = r"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)"
-_SHAPES = [
-    re.compile(shape, re.IGNORECASE)
-    for shape in [
-        rf"{_YEAR}{_DASH}{_MONTH}{_DASH}{_DAY}\.?",
-        rf"{_YEAR}年{_MONTH}月(?:{_DAY}日)?",
-        rf"{_EITHER}[-/.] ?{_YY}\.?",
-        rf"{_DAY}[-/. ]*{_NAME}[-/., ]*{_YY}",
-        rf"{_NAME}{_DASH}{_DAY}[-/., ]+{_YY}",
-        rf"{_YEAR}{_DASH}{_NAME}(?:{_DASH}{_DAY})?",
-        rf"{_YEAR}[-/M]{_MONTH}",
-        rf"{_MONTH}[-/]{_YEAR}",
-        rf"{_NAME}[-/., ]*{_YEAR}",
-        rf"{_NAME}\.?-(?P<y>\d\d)",  # Excel's mmm-yy
-        rf"{_YEAR}[-/ ]?K?W ?(?P<week>\d\d?)",
-        rf"K?W ?(?P<week>\d\d?)[-/ ]{_YEAR}",
-        rf"{_YEAR}[- ]?Q(?P<quarter>[1-4])",
-        rf"Q(?P<quarter>[1-4])[-/ ]{_YEAR}",
-        rf"{_EITHER}\.?",
-        rf"{_DAY}{_DASH}{_NAME}",
-        rf"{_NAME}\.? {_DAY}",
-    ]
-]
+_EITHER = r"(?P<a>\d\d?)[-/.]\s?(?P<b>\d\d?)"
+_SHAPES = rf"""{_YEAR}{_DASH}{_MONTH}{_DASH}{_DAY}\.?   {_YEAR}年{_MONTH}月(?:{_DAY}日)?
+{_EITHER}[-/.]\s?{_YY}\.?            {_DAY}[-/.\s]*{_NAME}[-/.,\s]*{_YY}
+{_NAME}{_DASH}{_DAY}[-/.,\s]+{_YY}   {_YEAR}{_DASH}{_NAME}(?:{_DASH}{_DAY})?
+{_YEAR}[-/M]{_MONTH}   {_MONTH}[-/]{_YEAR}   {_NAME}[-/.,\s]*{_YEAR}
+{_NAME}\.?-(?P<y>\d\d)   {_YEAR}[-/\s]?{_WEEK}   {_WEEK}[-/\s]{_YEAR}
+{_YEAR}[-\s]?Q(?P<quarter>[1-4])     Q(?P<quarter>[1-4])[-/\s]{_YEAR}
+{_EITHER}\.?   {_DAY}{_DASH}{_NAME}   {_NAME}\.?\s{_DAY}"""
+_DATES = [re.compile(shape, re.IGNORECASE).fullmatch for shape in _SHAPES.split()]
 
 
 @cache
@@ -85,11 +68,8 @@ def _names(unit: str, languages: str) -> dict[str, int]:
     found = {"sept": 9, "mrz": 3} if unit == "months" else {}
     for language in languages.split():
         for widths in getattr(Locale(language), unit).values():
-            for number, name in [
-                *widths["wide"].items(),
-                *widths["abbreviated"].items(),
-            ]:
-                found.setdefault(folded(name).rstrip("."), number)
+            for n, name in [*widths["wide"].items(), *widths["abbreviated"].items()]:
+                found.setdefault(folded(name).rstrip("."), n)
     return found
 
 
@@ -110,7 +90,7 @@ def date_fields(text: str, languages: str = LANGUAGES) -> dict[str, str] | None:
     text = re.sub(" de ", " ", TIME.sub("", " ".join(text.split())))
     first, rest, *_ = *re.split(r"[.,]* ", text, maxsplit=1), ""
     for each in (text, rest):
-        match = next(filter(None, (shape.fullmatch(each) for shape in _SHAPES)), None)
+        match = next(filter(None, (shape(each) for shape in _DATES)), None)
         if match and (each is text or named("days", first, languages) is not None):
             fields = {key: value for key, value in match.groupdict().items() if value}
             if "name" in fields:

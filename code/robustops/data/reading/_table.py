@@ -12,9 +12,7 @@ from ._grid import Grid, Indices, Kind, letters, listed, shown, tally, tidy
 from ._questions import Doubt, Job
 from ._words import SUMMARY
 
-_UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|k?g|lbs?|m?l|(pcs|stk)\.?|pieces|units?|each|ea|[%$€£]"
-)
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|k?g|lbs?|m?l|(pcs|stk|pieces|units?|ea|each)?\W?")
 
 
 class Labels(NamedTuple):
@@ -67,14 +65,15 @@ class Table(NamedTuple):
         which, codes = pd.factorize(grid.codes[rows, column])
         same, texts = pd.factorize((grid.cells if times else grid.timeless)[codes])
         alike, texts = pd.factorize(np.array([tidy(text) for text in texts], object))
-        which = alike[same][which, None]
-        return Labels(
-            [*texts], which, lambda n: grid.quote(rows[(which == n).argmax()], column)
-        )
+        at, quote = alike[same][which, None], grid.quote
+        return Labels([*texts], at, lambda n: quote(rows[(at == n).argmax()], column))
 
-    def adds_up(self, total: int, columns: list[int]) -> bool:
-        values = np.nan_to_num(self.grid.numbers[:, self.codes([total, *columns])])
-        return any(np.allclose(each.sum(axis=1), 3 * each[:, 0]) for each in values)
+    def groups(self, *columns: int) -> int:
+        """Return how many combinations of texts the columns have, blanks filled."""
+        joint = np.zeros(len(self.rows), int)
+        for labels in (self.labels(at, fill=True) for at in columns):
+            joint = pd.factorize(joint * len(joint) + labels.which[:, 0])[0]
+        return joint.max() + 1
 
     def without(self, drop: np.ndarray, why: str, job: Job) -> "Table":
         """Return the table without some rows, and say which."""
@@ -103,16 +102,14 @@ def find_table(grid: Grid, job: Job) -> Table:
     kept[tops + skip] = False
     table = Table(grid, np.flatnonzero(kept), shape.names(tops), max(tops, default=-1))
     reasons: dict[str, list[int]] = {}
-    for row in np.flatnonzero(
-        kept & (~shape.plain | (np.arange(len(kept)) < table.top))
-    ).tolist():
+    for row in table.rows[~shape.plain[table.rows] | (table.rows < table.top)].tolist():
         reasons.setdefault(shape.reason_to_skip(row, table.top), []).append(row)
     for why in filter(None, reasons):
         table = table.without(np.isin(table.rows, reasons[why]), why, job)
     width = max((at + 1 for at, name in enumerate(table.names) if name), default=0)
     beyond = table.rows[grid.kinds[table.rows, width:].any(axis=1)] + 1
     if grid.delimiter == "," and len(beyond):
-        found = f"Cell {grid.quote(beyond[0] - 1, width)} lies beyond the header, as if a comma had split a number."
+        found = f"A comma may have split a number: {grid.quote(beyond[0] - 1, width)}."
         if len(beyond) > min(20, len(table.rows) / 3):
             raise ValueError(f"{found} Save the file with semicolons.")
         rows = (*(job["skip_rows"] or ()), *beyond.tolist())
@@ -130,12 +127,8 @@ class _Shape:
             counted |= dates[:, dates.sum(axis=0).argmax()]
         counted[:start] = False
         if not counted.any():
-            raise ValueError(
-                "path has no rows with numbers. Check that quantities carry no units. "
-                "If the cells were split wrongly, pass delimiter=."
-                if kinds.any()
-                else "path is empty"
-            )
+            fault = "has no rows with numbers. Check delimiter=, and for units like kg."
+            raise ValueError(f"path {fault if kinds.any() else 'is empty'}")
         numbers, dates, texts = tally(np.asfortranarray(kinds[counted]))
         self.numeric = (numbers > 0) & (numbers >= dates + texts)
         if not self.numeric.any():
@@ -174,19 +167,14 @@ class _Shape:
         top, grid, row = self._header(), self.grid, self.first
         steps = np.diff(grid.numbers[0, grid.codes[row, self.numeric]][-3:]).tolist()
         labelled = grid.kinds[row, 0] != Kind.NUMBER and not self.dated[row]
-        if (
-            labelled
-            and steps in ([1, 1], [-1, -1], [7, 7])
-            and (top < 0 or distinct(top) < 2)
-        ):
+        unnamed = top < 0 or distinct(top) < 2
+        if labelled and unnamed and steps in ([1, 1], [-1, -1], [7, 7]):
             return [row]  # periods that are numbered 1, 2, 3 or 2021, 2022, 2023
-        for upper in {top - 1, top} & set(range(row - 1)) if top >= 0 else ():
-            texts = ",".join(grid.texts(upper, self.numeric))
+        for up in {top - 1, top} & set(range(row - 1)):
+            texts = ",".join(grid.texts(up, self.numeric))
             years = re.fullmatch(r"((19|20)\d\d,?)+", texts) and not self.dates.any()
-            if distinct(upper + 1) and (
-                years or distinct(upper, upper + 1) > distinct(top)
-            ):
-                return [upper, upper + 1]
+            if distinct(up + 1) and (years or distinct(up, up + 1) > distinct(top)):
+                return [up, up + 1]
         return [top] * (top >= 0)
 
     def _header(self) -> int:
@@ -201,16 +189,11 @@ class _Shape:
                 continue
             names = {*self.grid.texts(row, self.numeric)}
             words = int(np.isin(kinds[self.numeric], [Kind.TEXT, Kind.DATE]).sum())
-            labels = self.grid.texts(row, self.dates)
-            rivalled = top >= 0 or not self.dates.any()
-            if not words and rivalled and len(names) <= best[0]:
-                continue
-            if not words and re.search(r"\d", "".join(labels)):
-                continue  # a row of data with a bad date
-            if top >= 0 and all(map(_UNIT.fullmatch, names)):
-                continue
-            if (len(names), words) >= best:
-                best, top = (len(names), words), row
+            rivalled = (top >= 0 or not self.dates.any()) and len(names) <= best[0]
+            misdated = re.search(r"\d", "".join(self.grid.texts(row, self.dates)))
+            units = top >= 0 and all(map(_UNIT.fullmatch, names))
+            if (words or not (rivalled or misdated)) and not units:
+                best, top = max((best, top), ((len(names), words), row))
         return top
 
     def reason_to_skip(self, row: int, top: int) -> str:
@@ -236,16 +219,9 @@ class _Shape:
             apart = where == "below" and not grid.kinds[row - 1].any()
             labelled = (kinds[self.used] == Kind.TEXT).any()
             remark = labelled and (apart or texts[0].endswith(":"))
-        else:
-            remark = not self._could_be_bad_cells(row, texts)
+        else:  # without dates, a word next to the numbers may stand for a quantity
+            beside = grid.kinds[row + 1 if row < self.first else row - 1].any()
+            prose = any(":" in text or len(text.split()) > 2 for text in texts)
+            prose |= all(map(_UNIT.fullmatch, texts)) or texts[0] == "```"
+            remark = prose or not (beside and kinds[self.numeric].all())
         return f"{where} the table" if remark else ""
-
-    def _could_be_bad_cells(self, row: int, texts: list[str]) -> bool:
-        """Without dates, a word next to the numbers may stand for a period's demand."""
-        beside = row + 1 if row < self.first else row - 1
-        prose = any(":" in text or len(text.split()) > 2 for text in texts)
-        return bool(
-            self.grid.kinds[beside].any()
-            and self.grid.kinds[row, self.numeric].all()
-            and not (prose or all(map(_UNIT.fullmatch, texts)) or texts[0] == "```")
-        )

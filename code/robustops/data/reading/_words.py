@@ -24,8 +24,8 @@ OWNERS = ("product", "group", "place")
 _LISTS = tomllib.loads((files(__package__) / "words.toml").read_text("utf-8")).values()
 _STRONG, _ROLES = ({w: r for r in each for w in each[r].split()} for each in _LISTS)
 _ROLES |= _STRONG
-_ANY = "|".join(_ROLES)
-_COMPOUND = re.compile(rf"\b(?=\w{{5}})({_ANY})s?({_ANY})\b|\B(preis|nummer|datum)\b")
+_ANY = "|".join(_ROLES)  # and "unitprice" or "verkaufspreis" is two words:
+_TWO = re.compile(rf"\b(?!(?:{_ANY})\b)(?=\w{{5}})({_ANY}|\w+(?=preis))s?({_ANY})\b")
 
 
 def role_of(name: str) -> tuple[str, bool]:
@@ -36,9 +36,7 @@ def role_of(name: str) -> tuple[str, bool]:
     if re.search(r"(?<![\d ]) ?%|^%|^tax\b.*%", plain):  # but not "Milk 2%"
         return "price", False
     plain = re.sub(r"^(number|no\.?|#) of ", "count of ", plain).replace("#", " no")
-    plain = _COMPOUND.sub(
-        lambda m: m[0] if m[0] in _ROLES else m.expand(r"\1 \2\3"), plain
-    )
+    plain = _TWO.sub(r"\1 \2", plain)
     parts = re.split(r" (?:of|per|by|in|de|du|di|par|por|pro) ", plain, maxsplit=1)
     head, words = re.findall(r"\w+", parts[0]), re.findall(r"\w+", " ".join(parts))
     roles = [role for word in words if (role := _ROLES.get(word, "?"))]
