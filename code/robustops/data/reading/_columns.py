@@ -23,7 +23,7 @@ class Column:
     name: str  # its letter, if it has no name of its own
     role: str
     bare: bool
-    holds: Kind
+    holds: int
     blanks: int
     currency: bool
     money: bool  # perhaps: it has fractions or a currency
@@ -48,9 +48,10 @@ def survey(table: Table) -> list[Column]:
     money = currency | (values % 1 > 0).any(axis=0)
     steps = np.diff(values, axis=0) * np.sign(values[-1] - values[0])
     serial = (steps >= 0).all(axis=0) & (4 * (steps == 1).sum(axis=0) > len(steps))
+    samples = grid.cells[codes[:3]].T.tolist()
     twins, columns = pd.Index(table.names).duplicated(keep=False), []
     for at, name in enumerate(table.names):
-        (role, bare), holds, cells = role_of(name), kinds[at], grid.cells[codes[:3, at]]
+        (role, bare), holds, cells = role_of(name), int(kinds[at]), samples[at]
         if holds == Kind.NUMBER and not role:
             coded = serial[at] and len(steps) > 1 and values[0, at] >= 1000
             coded |= serial[at] and len(steps) > 3 and at == 0 and len(kinds) > 1

@@ -4,15 +4,15 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import reduce
-from itertools import islice
 from typing import IO, Any
 
+import numpy as np
 from python_calamine import CalamineWorkbook
 from python_calamine import SheetVisibleEnum as Shown
 
-from ._grid import Cell, Grid, Kind, limit_cells
+from ._grid import Grid, Kind, limit_cells
 from ._questions import Doubt, Job
 from ._text import text_grid
 
@@ -55,8 +55,7 @@ def load(data: bytes | str, job: Job) -> Grid:
     book, sheet = _opened(CalamineWorkbook.from_filelike, file), job["sheet"]
     if sheet is None and book.sheet_names[1:]:
         seen = [s.name for s in book.sheets_metadata if s.visible == Shown.Visible]
-        kinds = (Grid(islice(_rows(book, name), 200)).kinds for name in seen)
-        counts = {name: (next(kinds) >= Kind.NUMBER).sum() for name in seen}
+        counts = {n: (_sheet(book, n, 200).kinds >= Kind.NUMBER).sum() for n in seen}
         sheet = max(counts, key=counts.__getitem__, default="")
         if len(tables := [n for n in seen if counts[n] >= min(counts[sheet], 3)]) > 1:
             choices = dict.fromkeys(tables, "that sheet alone")
@@ -65,7 +64,7 @@ def load(data: bytes | str, job: Job) -> Grid:
         job.note(f"Read sheet {sheet!r}, and skipped {others}.")
     if (sheet := sheet or "".join(book.sheet_names)) not in book.sheet_names:
         raise ValueError(f"sheet must be one of {book.sheet_names}, not {sheet!r}")
-    return Grid(_rows(book, sheet))
+    return _sheet(book, sheet)
 
 
 def _measured(data: bytes) -> IO[bytes]:
@@ -91,9 +90,12 @@ def _measured(data: bytes) -> IO[bytes]:
     return io.BytesIO(saved.getvalue())
 
 
-def _rows(book: CalamineWorkbook, name: str) -> Iterator[list[Cell]]:
-    for row in _opened(book.get_sheet_by_name, name).to_python(skip_empty_area=False):
-        yield [v if type(v) is float else str(v).replace("\0", "") for v in row]
+def _sheet(book: CalamineWorkbook, name: str, rows: int | None = None) -> Grid:
+    found = _opened(book.get_sheet_by_name, name).to_python(False, rows) or [[""]]
+    cells = np.array(found, object)
+    known = np.vectorize(isinstance)(cells, float)
+    text = np.vectorize(lambda v: f"{v:.15g}" if type(v) is float else str(v), [object])
+    return Grid(text(cells), known, [cells[known].astype(float)] * 2, "")
 
 
 def _opened(read: Callable[[Any], Any], source: Any) -> Any:

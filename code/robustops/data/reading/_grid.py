@@ -1,10 +1,9 @@
 """A file's cells, each with its kind and its address in a spreadsheet."""
 
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from enum import IntEnum
-from itertools import chain, count, islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ from numpy.typing import NDArray
 
 from ._spelling import TIME, as_numbers, date_fields, number_parts
 
-Cell = str | float  # a float is a number that a workbook stored as one
 Indices = NDArray[np.intp]
 MAX_CELLS = 50_000_000
 _NO_VALUE = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "?"}
@@ -46,28 +44,23 @@ def limit_cells(rows: int, columns: int) -> None:
 
 
 class Grid:
-    """A rectangle of cells. Each distinct cell is stored once, the blank first.
+    """A rectangle of `texts`. Those that are `known` come with their `numbers`.
 
-    `codes` and `kinds` go by row and column, and the rest by code: its text in `cells`,
-    and `timeless` too; its `numbers` with a point and with a comma; its `currency`.
+    `codes` and `kinds` go by row and column, and the rest by code: a cell's text in
+    `cells`, also `timeless`; its `numbers` with a point and a comma; its `currency`.
     """
 
-    def __init__(self, rows: Iterator[Sequence[Cell]], delimiter: str = "") -> None:
-        seen: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
-        flat, lengths, width = [np.zeros(0, np.int32)], [0], 1
-        while some := list(islice(rows, 100)):
-            lengths += (sizes := list(map(len, some)))
-            limit_cells(len(lengths) - 1, width := max(width, *sizes))
-            codes = map(seen.__getitem__, chain.from_iterable(some))
-            flat.append(np.fromiter(codes, np.int32, sum(sizes)))
-        self.codes = np.zeros((len(lengths) - 1, width), np.int32)
-        self.codes[np.arange(width) < np.array(lengths)[1:, None]] = np.concat(flat)
-        texts = [cell.strip() if type(cell) is str else f"{cell:.15g}" for cell in seen]
-        self.cells, self.delimiter = np.array(texts, object), delimiter
-        self.kinds = np.asfortranarray(self._parse()[self.codes])
-        if not delimiter:
-            stored = np.array([np.nan if isinstance(c, str) else c for c in seen])
-            self.numbers = np.where(np.isnan(stored), self.numbers, stored)
+    def __init__(self, texts: NDArray, known: NDArray, numbers: Any, mark: str) -> None:
+        which, cells = pd.factorize(texts[~known])  # so each text is parsed only once
+        self.cells, self.delimiter = np.array([*map(str.strip, cells)], object), mark
+        self.codes, count = np.empty(texts.shape, np.int32), len(numbers[0])
+        self.codes[~known], self.codes[known] = which, len(cells) + np.arange(count)
+        kinds = np.pad(self._parse(), (0, count), constant_values=Kind.NUMBER)
+        self.kinds = np.asfortranarray(kinds[self.codes])
+        self.numbers: NDArray = np.hstack([self.numbers, numbers])
+        self.cells = np.append(self.cells, texts[known])
+        self.timeless: NDArray = np.append(self.timeless, texts[known])
+        self.currency: NDArray = np.pad(self.currency, (0, count))
 
     def _parse(self) -> NDArray[np.int8]:
         """Parse cells together if they differ only in digits, leading zeros apart."""

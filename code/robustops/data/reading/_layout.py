@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -132,8 +133,7 @@ def _period(free: Columns) -> Columns:
 def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> Columns:
     """Choose the labels that tell apart the rows of one period, which is given `by`."""
 
-    def groups(*key: Column) -> int:
-        return table.groups(*(column.at for column in key))
+    groups = cache(lambda *key: table.groups(*(column.at for column in key)))
 
     def divides(c: Column) -> bool:  # a remark does not, though Monday comes round
         weekly = by and by[0].role in ("day", "period") and by[0].holds == Kind.TEXT

@@ -3,18 +3,22 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 from charset_normalizer import from_bytes
 
-from ._grid import Grid, Kind, kind_of, shown
+from ._grid import Grid, Kind, kind_of, limit_cells, shown
 from ._questions import Doubt, Job
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKED = ["utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"]
+_AS_IS = dict.fromkeys(["na_filter", "skip_blank_lines"], False) | {"dtype": object}
+_reader = partial(csv.reader, skipinitialspace=True)
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 # Signs that a text is not Western: a run of accents, or a rare symbol.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽž€£°µ®™©ªº«»‘’“”„–—…\xa0²½¼]")
@@ -64,14 +68,12 @@ def _delimiter(text: str) -> str:
     """Return the delimiter that leaves the most text in numbers and dates."""
     if declared := re.match(r'"?sep=([^\r\n])', text):
         return declared[1]
-    lines = re.split(r"[\r\n]+", text[:50_000])[:200]
-    kind = cache(kind_of)
+    lines = re.split(r"[\r\n]+", text[:100_000])[:200]
+    shapes, kind = [re.sub(r"\d", "1", line[:300]) for line in lines], cache(kind_of)
 
-    def cells(line: str, delimiter: str) -> list[str]:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-
-    def score(delimiter: str) -> tuple[int, int]:
-        found = [cell.strip() for line in lines for cell in cells(line, delimiter)]
+    def score(mark: str) -> tuple[int, int]:
+        rows = (next(_reader([line], delimiter=mark), []) for line in shapes)
+        found = [cell.strip() for row in rows for cell in row]
         return sum(len(cell) for cell in found if kind(cell) >= Kind.NUMBER), len(found)
 
     best = max(",;\t|", key=score)
@@ -84,7 +86,7 @@ def _delimiter(text: str) -> str:
     if not numbers[0] or ", " in lines[numbers[0] - 1]:
         found = f"Cell A{split[0] + 1} holds {shown(lines[split[0]])}."
         raise Doubt(found, delimiter={";": "one number", ",": "several"})
-    return "," if len(cells(lines[numbers[0] - 1], ",")) > 1 else ";"
+    return "," if next(_reader([lines[numbers[0] - 1]]), [])[1:] else ";"
 
 
 def text_grid(data: bytes | str, job: Job) -> Grid:
@@ -94,17 +96,43 @@ def text_grid(data: bytes | str, job: Job) -> Grid:
     if "\0" in data:
         line = data.count("\n", 0, data.index("\0")) + 1
         raise ValueError(f"path is no text, as line {line} has a zero byte")
-    text = data.replace("\ufeff", "").replace("\r\r\n", "\n").rstrip("\x1a")
-    mark = job["delimiter"] or _delimiter(text)
-    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
-    rows = csv.reader(lines, delimiter=mark, skipinitialspace=True)
+    text = data.replace("\ufeff", "").rstrip("\x1a")
+    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    mark, raw = job["delimiter"] or _delimiter(text), text.encode()
+    marks = raw.translate(None, bytes({*range(256)} - {10, mark.encode()[-1]})) + b"\n"
+    widths = np.diff(np.flatnonzero(np.frombuffer(marks, np.uint8) == 10), prepend=-1)
+    limit_cells(len(widths), width := widths.max())
     try:
-        grid = Grid(rows, mark)
-    except csv.Error:
-        raise ValueError(f"An open quotation reaches line {rows.line_num}") from None
-    if rows.line_num > len(grid.codes):  # it may have made one cell of several lines
-        swallowed = re.compile(rf"[\r\n](?:\d|.*{re.escape(mark)} *\d)").search
-        bad = np.array([bool(swallowed(cell)) for cell in grid.cells])[grid.codes[1:]]
-        for row, _ in np.argwhere(bad):
+        if len(widths) > 1000 * width:  # on a long and narrow table, pandas is faster
+            rows = pd.read_csv(io.BytesIO(raw), sep=mark, names=range(width), **_AS_IS)
+        else:
+            split: Iterable = (line.split(mark) for line in text.split("\n"))
+            if '"' in text:
+                split = _reader(io.StringIO(text), delimiter=mark)
+            rows = [row + [""] * (width - len(row)) for row in split]
+        texts = np.array(rows, object)
+    except (csv.Error, ValueError) as error:
+        raise ValueError(f"A quotation mark may not be closed: {error}") from None
+    if len(texts) < len(widths) - 1:  # one may have made a cell of several lines
+        swallowed = re.compile(rf"\n(?:\d|.*{re.escape(mark)} *\d)").search
+        for row, _ in np.argwhere(np.vectorize(swallowed, [bool])(texts[1:])):
             raise ValueError(f"Line {row + 2} has a quotation mark that is not closed")
-    return grid
+    return Grid(texts, *_decimals(texts), mark)
+
+
+def _decimals(texts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Parse at once the inner rows of any columns that show their decimal mark."""
+    known, inner = np.zeros(texts.shape, bool), slice(9, -9)
+    for side, mark in enumerate(".," if texts.size > 1e5 else ""):
+        shows = re.compile(rf"\d+[{mark}](\d\d?|\d{{4,}})").fullmatch
+        at = np.flatnonzero([*map(bool, map(shows, texts[len(texts) // 2]))])
+        raw = "\n".join(texts[inner, at].ravel().tolist()).encode()
+        if raw and not raw.translate(None, b"0123456789\n" + mark.encode()):
+            with suppress(ValueError):
+                found = pd.read_csv(
+                    io.BytesIO(raw), sep=";", header=None, decimal=mark, dtype=float
+                )
+                if len(found) == texts[inner].shape[0] * len(at):
+                    known[inner, at] = True
+                    return known, np.roll([found[0], found[0] * np.nan], side, axis=0)
+    return known, np.zeros((2, 0))
