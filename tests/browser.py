@@ -87,7 +87,7 @@ def assert_sliders_move(page):
 
 
 def assert_uploads_work(page):
-    """A file that is too large gets a message, and the next one gets its report."""
+    """A file that is too large gets a message, and the next a drop-down and a report."""
 
     def upload(name, content):
         with page.expect_file_chooser() as asked:
@@ -97,6 +97,9 @@ def assert_uploads_work(page):
     refusal = page.locator(".book-upload [role=alert]")
     upload("<big>.csv", b"1\n" * 5_500_000)
     expect(refusal).to_contain_text("<big>.csv is over 10 MB")
-    upload("small.csv", b"quince\n" + b"5\n7\n" * 30)
+    upload("small.csv", b"quince;figs\n" + b"5;1.200\n7;900\n" * 30)
+    page.locator(".widget-dropdown select").select_option(index=1)
+    expect(page.locator(".widget-html td", has_text="1.2").first).to_be_visible()
+    page.locator(".widget-button", has_text="Run").click()
     expect(page.locator(".widget-html td", has_text="quince")).to_be_visible()
     expect(refusal).to_be_empty()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from robustops.book import upload
+from robustops.book import _report, upload
 
 SETTINGS = {"price": 10, "cost": 6, "salvage": 0, "window": 3, "trim": 0}
 SALES = "Shop <i>\nday,<b>,=1+1\n1,10,8\n2,30,6\n3,20,7\n4,15,9\n5,40,5\n"
@@ -18,8 +18,10 @@ SALES = "Shop <i>\nday,<b>,=1+1\n1,10,8\n2,30,6\n3,20,7\n4,15,9\n5,40,5\n"
 @pytest.fixture
 def shown(monkeypatch):
     """Call the form on a small sample, and return what it displays."""
-    monkeypatch.setattr(upload, "_TRIMS", [0])
-    monkeypatch.setattr(upload, "_png", lambda figure: upload.plt.close(figure) or b"")
+    monkeypatch.setattr(_report, "_TRIMS", [0])
+    monkeypatch.setattr(
+        _report, "_png", lambda figure: _report.plt.close(figure) or b""
+    )
 
     def shown(static):
         monkeypatch.setenv("ROBUSTOPS_STATIC", "1" if static else "")
@@ -33,7 +35,8 @@ def shown(monkeypatch):
 @pytest.fixture
 def form(shown):
     top, *rest, output = shown(static=False).children
-    return {box.description: box for box in [top.children[0], *rest]} | {"": output}
+    boxes = {getattr(box, "description", "asked"): box for box in rest}
+    return boxes | {"Upload": top.children[0], "": output}
 
 
 def run(form, **values):
@@ -61,14 +64,47 @@ def test_the_site_gets_a_report_and_no_widget(shown, monkeypatch):
     }
 
 
-def test_an_upload_is_refused_and_then_settled(form):
-    content = b"date,a\n01/04/2024,1\n02/04/2024,2\n03/04/2024,9\n04/04/2024,5\n"
+def hand_in(form, content):
     file = {"name": "<u>.csv", "type": "", "size": len(content)}
     file |= {"content": memoryview(content), "last_modified": datetime.now(UTC)}
     form["Upload"].value = [file]
+
+
+def menus(form):
+    return form["asked"].children[1::2]
+
+
+DOUBTFUL = b"date;<b>\n01/04/2024;1.000\n02/04/2024;2\n03/04/2024;9\n04/04/2024;5\n"
+
+
+def test_a_doubt_is_a_drop_down_over_a_preview(form):
+    hand_in(form, DOUBTFUL)
     assert "&lt;u&gt;.csv" in form[""].value
-    assert "Cell A2 ('01/04/2024') is ambiguous" in unescape(form[""].value)
-    assert download(run(form, Reading_options="dayfirst=True")).iloc[0, 0] == 5
+    assert "A2 ('01/04/2024') is ambiguous" in unescape(form["asked"].children[0].value)
+    assert "2024-04-02" in form[""].value
+    assert not re.search("download|<b>", form[""].value)
+
+    menus(form)[0].value = "2024-01-04 (dayfirst=False)"
+    menus(form)[1].value = '1000 (decimal=",")'
+    assert [menu.index for menu in menus(form)] == [1, 1]
+    assert re.search(r"2024-01-04.*\s*.*>1,000<", form[""].value)
+    assert download(run(form)).iloc[0, 0] == 5
+
+
+def test_no_order_rests_on_a_choice_that_was_not_shown(form, tmp_path):
+    (path := tmp_path / "mine.csv").write_bytes(DOUBTFUL)
+    assert "download" not in run(form, Or_a_path=str(path))
+    menus(form)[0].index = 1
+    assert "download" in run(form)
+    path.write_bytes(DOUBTFUL.replace(b";9", b";8"))
+    assert "download" not in run(form)
+    assert menus(form)[0].index == 0
+
+
+def test_typed_options_leave_nothing_to_ask(form):
+    hand_in(form, DOUBTFUL)
+    assert "download" in run(form, Reading_options='dayfirst=True, decimal="."')
+    assert not menus(form)
 
 
 def test_a_path_and_own_prices(form, tmp_path):

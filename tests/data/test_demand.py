@@ -1,6 +1,7 @@
 """Every way to save one table gives that table."""
 
 import io
+import warnings
 from datetime import datetime
 
 import numpy as np
@@ -122,12 +123,12 @@ def with_column(name, cells):
         (with_column("Buns (no data)", [""] * 4), "empty: 'Buns (no data)'"),
         (
             HEAD + SERIALS,
-            "A2 ('45362') as a spreadsheet's serial number for 2024-03-11",
+            "A2 ('45362') as the serial number of 2024-03-11",
         ),
         (",Café,Rye\n" + SERIALS, "serial number"),
-        ("date,item,quantity\n" + LONG, "Read 'quantity' for each 'item'"),
-        ("date,item,qty\n" + LONG + "2024-03-14,Total,15\n", "total: 'Total'"),
-        (ACROSS, "periods run along row 2"),
+        ("date,item,quantity\n" + LONG, "as demand: 'quantity', by 'item'"),
+        ("date,item,qty\n" + LONG + "2024-03-14,Total,15\n", "total: row 10"),
+        (ACROSS, "'13/3/2024', '14/3/2024', by 'item'"),
     ],
 )
 def test_what_is_skipped_is_reported(read, notes, text, said):
@@ -149,7 +150,9 @@ def test_what_is_skipped_is_reported(read, notes, text, said):
 )
 def test_harmless_differences_pass_in_silence(read, notes, text):
     assert_frame_equal(read(text), CLEAN)
-    assert notes == []
+    assert notes == ["Read as demand: 'Café', 'Rye'."]
+    with warnings.catch_warnings(action="error"):
+        read_demand(io.StringIO(text))
 
 
 def test_notes_are_one_warning_by_default(tmp_path):
@@ -246,7 +249,7 @@ def test_closing_days_are_no_gaps(read, notes):
     days = pd.bdate_range("2024-03-01", periods=12)
     found = read(pd.Series(np.arange(12), days, name="a").to_csv())
     assert found.index.tolist() == days.tolist()
-    assert "Saturday or Sunday" in notes[0]
+    assert "Saturday or Sunday" in notes[-1]
 
 
 def test_workbook(read, notes, workbook):

@@ -5,11 +5,14 @@ import io
 import re
 import zipfile
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from robustops import read_demand
 from robustops.data.reading import _grid
+from shops import saved as saved_as
 
 
 @pytest.mark.parametrize(
@@ -27,7 +30,7 @@ from robustops.data.reading import _grid
 def test_encodings(read, notes, encoding, names):
     data = f"day;{';'.join(names)}\n1{';5' * len(names)}\n".encode(encoding)
     assert read(data, encoding=encoding).columns.tolist() == names
-    assert notes == []
+    assert "UTF-8" not in "".join(notes)
     assert read(data).columns.tolist() == names
     assert (f"read as {encoding}" in "".join(notes)) == encoding.startswith("cp")
 
@@ -58,7 +61,7 @@ def zipped(name, content):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"\xd0\xcf\x11\xe0" + bytes(50), "old .xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(50), "no readable XLSX, XLS"),
         (gzip.compress(b"a\n1\n"), "compressed"),
         (zipped("sales.csv", "a\n1\n"), "no readable XLSX"),
         (b"PK\x03\x04 cut short", "no readable XLSX"),
@@ -101,9 +104,45 @@ def test_one_far_cell_cannot_fill_the_memory(read, monkeypatch):
         read(saved.getvalue())
 
 
+@pytest.mark.parametrize("kind", ["xlsx", "ods"])
+def test_a_far_cell_is_found_before_the_sheet_is_laid_out(read, kind):
+    """Laid out, either sheet would take hundreds of gigabytes."""
+    with zipfile.ZipFile(io.BytesIO(saved_as([["a"], [1], [2]], kind))) as old:
+        parts = {name: old.read(name) for name in old.namelist()}
+    cell = b'<table:table-cell office:value-type="float" office:value="2"'
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as new:
+        for name, xml in parts.items():
+            xml = xml.replace(b'r="A3"', b'r="XFD1000000"')
+            xml = xml.replace(cell, cell + b' table:number-columns-repeated="16000"')
+            rows = b'<table:table-row table:number-rows-repeated="300000"'
+            new.writestr(name, xml.replace(b"<table:table-row", rows))
+    with pytest.raises(ValueError, match="limit of 50,000,000 cells"):
+        read(data.getvalue())
+
+
+def test_an_xls_sheet_keeps_to_the_limit(read, monkeypatch):
+    monkeypatch.setattr(_grid, "MAX_CELLS", 5)
+    with pytest.raises(ValueError, match="limit of 5 cells"):
+        read(saved_as([["a", "b"], [1, 2], [4, 3]], "xls"))
+
+
+@pytest.mark.parametrize("decimal", ".,")
+@pytest.mark.parametrize("shape", [(60_000, 2), (400, 300)])
+def test_a_large_file_is_read_as_a_small_one_is(read, shape, decimal):
+    """Large files go through other parsers."""
+    sales = pd.DataFrame(np.random.default_rng(0).gamma(2, 40, shape)).add_prefix("n;")
+    text = sales.to_csv(sep=";", decimal=decimal, index=False)
+    np.testing.assert_allclose(read(text), sales, rtol=1e-13)
+    lines = text.splitlines()
+    for cell, fault in [("shut", "is no number"), ("", "gives no"), ("-1", "negative")]:
+        lines[100] = cell + lines[100][lines[100].index(";") :]
+        with pytest.raises(ValueError, match=f"A101 .*{fault}"):
+            read("\n".join(lines))
+
+
 def test_choosing_a_sheet(read, workbook):
     data = workbook(North=[["a"], [1], [2], [4]], South=[["a"], [5], [6], [7]])
-    with pytest.raises(ValueError, match=r"\['North', 'South'\].* sheet="):
+    with pytest.raises(ValueError, match=r"(?s)\['North', 'South'\].* sheet="):
         read(data)
     with pytest.raises(ValueError, match="sheet must be one of"):
         read(data, sheet="East")

@@ -3,6 +3,7 @@
 import pytest
 
 from robustops.data.reading._grid import letters
+from shops import second_try
 
 
 @pytest.mark.parametrize(
@@ -39,15 +40,53 @@ def test_the_table_is_found(read, text, expected):
 
 def test_a_guess_is_reported_and_an_instruction_is_not(read, notes):
     numbered = "date,101,102\n2024-03-11,5,1\n2024-03-12,7,2\n"
-    long = "date,sku,qty\n2024-03-11,Rye,5\n2024-03-12,Rye,7\n"
     read(numbered, header=1)
-    read(long, item="sku", quantity="qty")
-    assert notes == []
+    assert notes == ["Read as demand: '101', '102'."]
     read(numbered)
-    read(long, item="sku")
-    read(long, quantity="qty")
-    assert "for the header" in notes[0]
-    assert notes[1:] == ["Read 'qty' for each 'sku'."] * 2
+    assert "for the header" in notes[1]
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"periods": "across"}, {"a": [5, 1], "b": [7, 2]}),
+        ({"periods": "across", "quantity": ["y", "x"]}, {"a": [1, 5], "b": [2, 7]}),
+        ({"periods": "down"}, {"x": [5, 7], "y": [1, 2]}),
+        ({"item": "k", "quantity": "y"}, {"a": [1], "b": [2]}),
+        ({"item": "k", "quantity": False}, {"a": [1], "b": [1]}),
+        ({"item": ["k", "y"], "quantity": "x"}, {"a / 1": [5], "b / 2": [7]}),
+        ({"date": "y", "quantity": "x"}, {"x": [5, 7]}),
+    ],
+)
+def test_each_part_can_be_given(read, options, expected):
+    assert read("k,x,y\na,5,1\nb,7,2\n", **options).to_dict("list") == expected
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *["Chicken stock", "Rain jacket", "Holiday cake", "Open sandwich", "Milk 2%"],
+        *["Total Care", "Sun cream", "May", "Half price bin", "Loaf No 5", "Store"],
+        *["Bread sold", "Online sales", "Number of buns", "Set 12", "Caprice", "W1"],
+    ],
+)
+def test_a_product_is_not_taken_for_something_else(read, name):
+    text = f"date,Rye,{name}\n2024-03-11,5,1\n2024-03-12,7,4\n2024-03-13,6,2\n"
+    assert read(text).columns.tolist() == ["Rye", name]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *["Receipt", "InvoiceNo", "ORDERNUMBER", "customer_id", "Bon-Nr.", "Ticket #"],
+        *["Unit price", "Fuel_Price", "Verkaufspreis", "Precio Unitario", "Tax 5%"],
+        *["Discount (%)", "Qty on hand", "Belegnummer", "Transaction", "ID"],
+    ],
+)
+def test_an_identifier_or_a_price_is_never_demand_unasked(name):
+    text = f"date,{name},item\n2024-03-11,51,Bun\n2024-03-11,17,Bun\n2024-03-12,9,Bun"
+    found, options = second_try(text)
+    assert (found["Bun"].tolist(), options) == ([2, 1], {"quantity": False})
 
 
 def test_header_false_keeps_the_first_row(read):

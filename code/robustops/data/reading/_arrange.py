@@ -38,9 +38,10 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
     used = np.broadcast_to(period >= 0, values.shape)
     places = np.broadcast_to(period * len(labels) + items.which, values.shape)
 
-    def quote(cells: np.ndarray) -> str:
+    def quote(cells: np.ndarray, key: bool = False) -> str:
         row, at = np.argwhere(used)[cells.argmax()]
-        return table.grid.quote(table.rows[row], (layout.quantity or [0])[at])
+        keys = (layout.period + layout.item) * key + layout.quantity[at:]
+        return table.grid.quote(table.rows[row], [*keys, 0][0])
 
     sums = np.full((len(index), len(labels)), np.nan)
     found = _sums(places[used], values := values[used], quote, job)
@@ -57,8 +58,8 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
             del frame[name]
     blank = np.isnan(values)
     cell = f"Cell {quote(blank)} gives no quantity. " if blank.any() else ""
-    sparse = bool(by and not layout.across) or job["repeats"] == "sum"
-    return _whole(frame, cell, sparse or not layout.quantity, job) + 0.0
+    sparse = by or job["repeats"] == "sum" or not layout.quantity
+    return _whole(frame, cell, bool(sparse), job) + 0.0
 
 
 def _sums(places: Indices, values: np.ndarray, quote: Callable, job: Job) -> np.ndarray:
@@ -73,7 +74,7 @@ def _sums(places: Indices, values: np.ndarray, quote: Callable, job: Job) -> np.
         if not repeats:
             copies = pd.DataFrame({0: places, 1: values}).duplicated().sum() == extra
             likely = "first" if copies and values[again].max() > 10 else "sum"
-            found = f"Cell {quote(again)} repeats a period; repeats: {extra:,}."
+            found = f"Cell {quote(again, True)} is repeated; repeats: {extra:,}."
             raise Doubt(found, likely, repeats=_REPEATS)
         job.note(f"Chose to {_REPEATS[repeats]} where rows repeat; repeats: {extra:,}.")
         values = values if repeats == "sum" else np.where(again, 0, values)

@@ -27,7 +27,7 @@ def read_dates(labels: Labels, unit: str, delimiter: str, job: Job) -> Dates:
     serials = [re.fullmatch(r"([2-7]\d{4})([.,]\d+)?", text) for text in texts]
     if sum(map(bool, serials)) > half:
         dates = [m and date(1899, 12, 30) + timedelta(int(m[1])) for m in serials]
-        job.note(f"{labels.quote(0)} is a spreadsheet's serial number for {dates[0]}.")
+        job.note(f"Read {labels.quote(0)} as the serial number of {dates[0]}.")
         return dates
     dashed = r"\1-W\2" if unit == "week" else r"\1-\2"
     texts = [re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text) for text in texts]

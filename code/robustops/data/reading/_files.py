@@ -92,7 +92,7 @@ def _measured(data: bytes) -> IO[bytes]:
 
 def _sheet(book: CalamineWorkbook, name: str, rows: int | None = None) -> Grid:
     found = _opened(book.get_sheet_by_name, name).to_python(False, rows) or [[""]]
-    cells = np.array(found, object)
+    limit_cells(*(cells := np.array(found, object)).shape)
     known = np.vectorize(isinstance)(cells, float)
     text = np.vectorize(lambda v: f"{v:.15g}" if type(v) is float else str(v), [object])
     return Grid(text(cells), known, [cells[known].astype(float)] * 2, "")

@@ -27,8 +27,9 @@ def read_numbers(table: Table, columns: list[int], job: Job) -> np.ndarray:
         found = f"Cell {first(bad)} is no number; such cells: {bad.sum():,}."
         if len(texts := grid.cells[np.unique(codes[bad])]) > 30:
             raise ValueError(f"{found} Correct them, or choose others with quantity=.")
-        names = bad[0].all() and table.name(columns[0]).isdecimal()
-        header = {int(table.rows[0]) + 1: "its row has the names"} if names else {}
+        rows = table.rows[:2][bad[:2].all(axis=1)] + 1
+        unsure = table.top < 0 or table.name(columns[0]).isdecimal()
+        header = dict.fromkeys(rows.tolist() * unsure, "that row has the names")
         raise Doubt(found, header=header, na_values={(*missing, *texts): "gaps"})
     if (signs := grid.currency[codes] * given).any():
         job.note("The quantities are amounts of money, not units.")

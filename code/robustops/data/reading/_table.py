@@ -144,7 +144,12 @@ class _Shape:
         width = np.count_nonzero(kinds, axis=1)
         self.plain &= 2 * width > np.median(width[counted])
         found = np.flatnonzero(self.plain if self.plain.any() else counted)
-        self.first, self.last = int(found[0]), int(found[-1])
+        over = found[1:].any() and not counted[found[0] + 1] and self._years(found[0])
+        self.first, self.last = int(found[int(over)]), int(found[-1])
+
+    def _years(self, row: int) -> bool:
+        texts = ",".join(self.grid.texts(row, self.numeric))
+        return bool(re.fullmatch(r"((19|20)\d\d,?)+", texts) and not self.dates.any())
 
     def names(self, tops: list[int]) -> list[str]:
         """Return each column's name. A heading in an upper row reaches to the next."""
@@ -171,9 +176,8 @@ class _Shape:
         if labelled and unnamed and steps in ([1, 1], [-1, -1], [7, 7]):
             return [row]  # periods that are numbered 1, 2, 3 or 2021, 2022, 2023
         for up in {top - 1, top} & set(range(row - 1)):
-            texts = ",".join(grid.texts(up, self.numeric))
-            years = re.fullmatch(r"((19|20)\d\d,?)+", texts) and not self.dates.any()
-            if distinct(up + 1) and (years or distinct(up, up + 1) > distinct(top)):
+            better = self._years(up) or distinct(up, up + 1) > distinct(top)
+            if better and distinct(up + 1):
                 return [up, up + 1]
         return [top] * (top >= 0)
 

@@ -73,8 +73,8 @@ def _delimiter(text: str) -> str:
 
     def score(mark: str) -> tuple[int, int]:
         rows = (next(_reader([line], delimiter=mark), []) for line in shapes)
-        found = [cell.strip() for row in rows for cell in row]
-        return sum(len(cell) for cell in found if kind(cell) >= Kind.NUMBER), len(found)
+        found = [cell.strip().replace("\t", "|") for row in rows for cell in row]
+        return sum(len(cell) for cell in found if kind(cell) > Kind.TEXT), len(found)
 
     best = max(",;\t|", key=score)
     if best == "," or any(best in line for line in lines):

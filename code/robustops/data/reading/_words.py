@@ -24,8 +24,8 @@ OWNERS = ("product", "group", "place")
 _LISTS = tomllib.loads((files(__package__) / "words.toml").read_text("utf-8")).values()
 _STRONG, _ROLES = ({w: r for r in each for w in each[r].split()} for each in _LISTS)
 _ROLES |= _STRONG
-_ANY = "|".join(_ROLES)  # and "unitprice" or "verkaufspreis" is two words:
-_TWO = re.compile(rf"\b(?!(?:{_ANY})\b)(?=\w{{5}})({_ANY}|\w+(?=preis))s?({_ANY})\b")
+_ANY = "|".join(word for word in _ROLES if word[2:])  # "unitprice" is two words
+_TWO = re.compile(rf"\b(?!(?:{_ANY})\b)({_ANY}|\w+(?=preis))s?({_ANY}|id|no|nr)\b")
 
 
 def role_of(name: str) -> tuple[str, bool]:
