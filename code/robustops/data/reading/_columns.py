@@ -54,7 +54,6 @@ def survey(table: Table) -> list[Column]:
         (role, bare), holds, cells = role_of(name), int(kinds[at]), samples[at]
         if holds == Kind.NUMBER and not role:
             coded = serial[at] and len(steps) > 1 and values[0, at] >= 1000
-            coded |= serial[at] and len(steps) > 3 and at == 0 and len(kinds) > 1
             role = "serial" if serial[at] and len(steps) > 5 else ""
             role = "condition" if coded or re.match(r"0\d\d", cells[0]) else role
             role = role if name else "code"

@@ -96,7 +96,7 @@ def _across(table: Table, free: Columns, given: Columns | None, job: Job) -> Col
     found = [(k[:2], -len(c), k, c) for k, c in series.items() if k[2] and c[1:]]
     plain = [c for c in amounts if c.holds and not (c.role or SUMMARY.search(c.name))]
     *_, (_, _, unit, _), best = min(found) if found else ((0, 0, "", ""), plain)
-    labels = _labels(free) or [c for c in free[:1] if c.role in ("code", "year")]
+    labels = _labels(free) or [c for c in free[:1] if c.holds and c not in best]
     timed = unit in TIMES or (unit == "number" and owned)
     if way or (timed and (labels or owned) and not down):
         ties = [each[-1] for each in found if each[:2] == min(found)[:2]]
@@ -104,10 +104,10 @@ def _across(table: Table, free: Columns, given: Columns | None, job: Job) -> Col
             sets = _choices(*ties, amounts, singly=[])
             raise Doubt("Several sets of columns may be the periods.", quantity=sets)
         return given or best
-    once = labels and not down and table.groups(labels[0].at) == len(table.rows)
+    once = any(c in labels and table.groups(c.at) == len(table.rows) for c in free[:1])
     items = role_of(unit)[0] in OWNERS or _named(free, "units", "sales")
-    hinted = owned or len(best) > len(table.rows) or (unit and once)
-    if best[1:] and hinted and (unit in TIMES or (once and not items)):
+    hinted = owned or len(best) > max(len(table.rows), 3) or (unit and once)
+    if best[1:] and hinted and (unit in TIMES or (once and not (down or items))):
         ways = {"across": "they are periods", "down": "each row is a period"}
         raise Doubt(f"The columns {listed(best)} may be periods.", periods=ways)
     return []
@@ -136,18 +136,18 @@ def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> C
     groups = cache(lambda *key: table.groups(*(column.at for column in key)))
 
     def divides(c: Column) -> bool:  # a remark does not, though Monday comes round
-        weekly = by and by[0].role in ("day", "period") and by[0].holds == Kind.TEXT
-        more = 1 if c.role in OWNERS else rows / groups(*by) - 1e-9 if weekly else 1.2
-        return c.role != "code" and groups(*by, c) > more * groups(*by)
+        parts, named = groups(*by, c) / groups(*by), by[0].holds == Kind.TEXT
+        fully = parts == groups(c) and groups(*by, c) == rows if named else parts > 1.2
+        return parts > 1 and (c.role in OWNERS or (c.role != "code" and fully))
 
     rows, labels, products = len(table.rows), _labels(free), _named(free, "product")
     if across:
-        labels = labels or [c for c in free[:1] if c.holds and c.role not in TIMES]
+        labels = [c for c in free[:1] if c.holds and c not in labels] + labels
         if alone := [c for c in labels if groups(*by, c) == rows]:
             return alone[:1]
     else:
-        unasked = by and (products or not job["repeats"])
-        labels = [c for c in labels if c in products or (unasked and divides(c))]
+        asked = by and (products or not job["repeats"])
+        labels = [c for c in labels if c in products or (asked and divides(c))]
     labels.sort(key=lambda c: ((*OWNERS, c.role).index(c.role), c.blanks, -groups(c)))
     best = labels[:1]
     for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
@@ -194,7 +194,7 @@ def _wide(table: Table, free: Columns, job: Job) -> Columns:
     generic = _named(amounts, "units", "sales")
     generic = [c for c in generic if c in sales or not SUMMARY.search(c.name)]
     others = any(c.numeric and c.role == "condition" for c in free)
-    mixed = plain and sales and (units or any(c.currency for c in sales))
+    mixed = plain and sales and (units == plain or any(c.currency for c in sales))
     if len(amounts) == 1 or (amounts and not (generic or others or mixed)):
         return amounts
     beside = plain[1:] and sales and not others and all(c.money for c in sales)

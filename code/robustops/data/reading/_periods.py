@@ -53,7 +53,8 @@ def read_periods(table: Table, layout: Layout, series: Indices, job: Job) -> Per
     if counted and (steps is None or (steps == values).all()):
         return index, which
     steps = steps if steps is not None else values if ordered else labels.which[known]
-    if not (long or counted or len(set(steps)) == len(steps)):
+    even = unit == "weekday" and not roles[0] and not np.ptp(np.bincount(series[known]))
+    if even or not (long or counted or len(set(steps)) == len(steps)):
         return _in_order(series, known, job)
     steps, at, which[known] = np.unique(steps, return_index=True, return_inverse=True)
     names = pd.Index(labels.texts, name="period")[labels.which[known][at]]
@@ -113,7 +114,7 @@ def _unwrapped(numbers: Indices, series: Indices, unit: str) -> Indices | None:
 
     def laps(groups: Indices) -> Indices | None:
         steps = column.groupby(groups).diff().fillna(0)
-        far = (steps.abs() > cycle / 2) & (0 < cycle >= top - 1)
+        far = (steps.abs() > cycle / 2) & (0 < 0.8 * cycle <= top <= cycle + 1)
         back = steps * (way := 1 if np.sign(steps[~far]).sum() >= 0 else -1) < 0
         count = way * back.groupby(groups).cumsum().to_numpy()
         return None if (back & ~far).any() else count
