@@ -24,20 +24,22 @@ def loop(sales: np.ndarray, window: int) -> None:
 
 
 def main() -> None:
-    """Print the ratios for a year of 2,000 items."""
+    """Print the ratios for files of about 10 MB, and a year of 50 items."""
     rng = np.random.default_rng(0)
-    days = pd.date_range("2024-01-01", periods=365, name="date")
-    sales = pd.DataFrame(rng.poisson(80, (365, 2000)), days).add_prefix("item ")
+    days = pd.date_range("2020-01-01", periods=1600, name="date")
+    sales = pd.DataFrame(rng.poisson(80, (1600, 2000)), days).add_prefix("item ")
+    year = sales.iloc[:365].rename_axis(columns="item")
     tables = {
-        "wide": sales,
-        "long": sales.rename_axis(columns="item").stack().rename("quantity"),
-        "wide, every number different": sales + rng.random(sales.shape),
+        "a column per item": sales,
+        "a row per item": sales.T,
+        "a row per day and item": year.iloc[:, :1200].stack().rename("quantity"),
+        "every number different": year.iloc[:, :1500] + rng.random((365, 1500)),
     }
-    print("read_demand on a year of 2,000 items, in multiples of pandas.read_csv")
+    print("read_demand, in multiples of pandas.read_csv")
     for name, table in tables.items():
         data = table.to_csv().encode()
         print(f"  {name} ({len(data) / 1e6:.0f} MB): {against_pandas(data):.1f}")
-    some = sales.to_numpy()[:, :50]
+    some = year.to_numpy()[:, :50]
     ours = timed(
         partial(ro.backtest_newsvendor, some, price=4, cost=2, trim=0.2, window=30)
     )

@@ -97,7 +97,7 @@ def text_grid(data: bytes | str, job: Job) -> Grid:
         line = data.count("\n", 0, data.index("\0")) + 1
         raise ValueError(f"path is no text, as line {line} has a zero byte")
     text = data.replace("\ufeff", "").rstrip("\x1a")
-    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     mark, raw = job["delimiter"] or _delimiter(text), text.encode()
     marks = raw.translate(None, bytes({*range(256)} - {10, mark.encode()[-1]})) + b"\n"
     widths = np.diff(np.flatnonzero(np.frombuffer(marks, np.uint8) == 10), prepend=-1)
