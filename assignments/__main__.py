@@ -11,7 +11,7 @@ from assignments.grade import Grade
 from assignments.gradebook import read_gradebook, write_import
 from assignments.grading import grade_folder
 from assignments.kernel import Limits
-from assignments.release import release, write_solutions
+from assignments.release import published, release, write_solutions
 from assignments.source import ROOT, CourseworkError, load, names
 
 
@@ -24,6 +24,11 @@ def main(arguments: list[str] | None = None) -> None:
         else:
             write = release if options.command == "release" else write_solutions
             print(f"Wrote {len(write(options.out))} notebooks to {options.out}")
+            if write is release and not published().site:
+                print(
+                    "html.baseurl is not set in _config.yml. So they cannot install "
+                    "the package, and their links work only inside _build."
+                )
     except (CourseworkError, OSError) as error:
         sys.exit(f"error: {error}")
 
@@ -45,6 +50,7 @@ def _grade(options: argparse.Namespace) -> None:
         seed=options.seed,
         report=_show,
         only=options.only,
+        book=book,
         passed_over=lambda name: _say(f"Passed over: {name}"),
     )
     _say(f"Wrote {out / 'grades.csv'} and feedback for {len(grades)} students.")
@@ -56,6 +62,11 @@ def _grade(options: argparse.Namespace) -> None:
     if book:
         rows = sheets.read(out / "grades.csv", ["student"]).rows
         problems = write_import(book, rows, out / "import.csv")
+        problems += [
+            f"Check: an override gives {grade.student} less than the tests do."
+            for grade in grades
+            if grade.lowered
+        ]
         listed = [{"problem": line} for line in problems]
         sheets.write(out / "not-imported.csv", listed, ["problem"])
         scale = f", scaled to {book.most} points" if book.most else ""

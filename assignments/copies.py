@@ -18,9 +18,10 @@ def flag_copies(submissions: list[Submission], assignment: Assignment) -> None:
     least = min(2, len(_functions_asked(assignment)))
     twins: dict[tuple[str, str], list[str]] = {}
     for one, other in combinations(code, 2):
-        shared = len(code[one] & code[other])
+        both = sorted(name for name, _ in code[one] & code[other])
+        shared = len(both)
         same = {
-            "code": shared >= _ENOUGH
+            f"code for {', '.join(both)}": shared >= _ENOUGH
             or (code[one] == code[other] and shared >= least > 0),
             "written answer": bool(prose[one] & prose[other]),
         }
@@ -45,14 +46,14 @@ def _prose(submission: Submission, assignment: Assignment) -> set[str]:
     return {" ".join(each) for each in words if len(each) >= _WORDS}
 
 
-def _functions(submission: Submission, assignment: Assignment) -> set[str]:
+def _functions(submission: Submission, assignment: Assignment) -> set[tuple[str, str]]:
     found, asked = {}, _functions_asked(assignment)
     for cell in submission.cells:
         with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
             for node in ast.parse(cell.source if cell.is_code else "").body:
                 if isinstance(node, ast.FunctionDef) and node.name in asked:
                     found[node.name] = _outline(node)
-    return {name + outline for name, outline in found.items() if outline}
+    return {(name, outline) for name, outline in found.items() if outline}
 
 
 def _outline(function: ast.FunctionDef) -> str:

@@ -26,6 +26,14 @@ class Grade:
         return {q: o.mark for q, o in self.overrides.items() if o.mark is not None}
 
     @property
+    def lowered(self) -> dict[str, float]:
+        """What the tests give, where an override gives less. It may be out of date."""
+        earned = self.result.earned | {TOTAL: self.automatic}
+        return {
+            q: earned[q] for q, m in self.set_by_hand.items() if earned.get(q, 0) > m
+        }
+
+    @property
     def points(self) -> dict[str, float | None]:
         """Each check's and written answer's points, or None while it awaits a mark."""
         found: dict[str, float | None] = {
@@ -71,5 +79,7 @@ class Grade:
             elif not each.answer and self.result.submission.cells:
                 notes.append(f"No {each.question} was found.")
         for question, mark in self.set_by_hand.items():
-            notes.append(f"The instructor set {question} to {mark:g}.")
+            more = self.lowered.get(question)
+            tested = f", though the tests give {more:g}" if more else ""
+            notes.append(f"The instructor set {question} to {mark:g}{tested}.")
         return notes

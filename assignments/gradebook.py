@@ -83,7 +83,9 @@ def write_import(book: Gradebook, rows: list[sheets.Row], path: Path) -> list[st
     matched, problems = match(book.site, book.people, rows)
     for person, row in matched:
         if str(row.get("final", "")) != "1":
-            why = row["notes"] if row["unmarked"] == "0" else "Marks are still due."
+            why = "Enter any marks that are due, and grade this student again."
+            if row["unmarked"] == "0":
+                why = f"{row['notes']} Set a total in overrides.csv."
             problems.append(f"Held back: {person.label}. {why}")
             continue
         out_of, total = _number(row["out_of"]), _number(row["total"])

@@ -10,9 +10,11 @@ from assignments import names, reports, sheets
 from assignments.autograde import autograde
 from assignments.copies import flag_copies
 from assignments.grade import Grade
+from assignments.gradebook import Gradebook
 from assignments.kernel import Limits
 from assignments.marks import read_marks
 from assignments.overrides import add_doubts, read_overrides
+from assignments.roster import match
 from assignments.source import Assignment, CourseworkError
 from assignments.submissions import Submission, collect
 
@@ -27,12 +29,14 @@ def grade_folder(
     seed: int | None = None,
     report: Callable[[Grade], None] = lambda grade: None,
     only: Sequence[str] = (),
+    book: Gradebook | None = None,
     passed_over: Callable[[str], None] = lambda name: None,
 ) -> list[Grade]:
     """Grade each submission in a folder or zip, and write the results into `out`.
 
     The hidden tests' seed is drawn afresh for a new `out` and kept for a regrade.
-    Given students in `only`, every other row of `grades.csv` stays as it is.
+    Given students in `only`, every other row of `grades.csv` stays as it is. With
+    a `book`, students also answer to its names and ids.
     """
     if out.resolve().is_relative_to(folder.resolve()):
         raise CourseworkError(f"the results cannot go inside {folder}: choose --out")
@@ -44,6 +48,10 @@ def grade_folder(
         seed = int(stored[0]["seed"]) if stored else secrets.randbelow(10**9)
     _recall(submissions, stored)
     _flag(submissions, assignment)
+    if book:
+        rows = [reports.identity(each) | {"of": each} for each in submissions]
+        for person, row in match(book.site, book.people, rows)[0]:
+            row["of"].listed = person
     chosen = [_one(name, submissions) for name in only] or submissions
     chosen = [each for each in submissions if any(each is one for one in chosen)]
     out.mkdir(parents=True, exist_ok=True)
@@ -77,7 +85,7 @@ def grade_folder(
 def _one(name: str, submissions: list[Submission]) -> Submission:
     if found := names.find(name, submissions, "--only"):
         return found
-    raise CourseworkError(f"--only: no student is called {name!r}")
+    raise CourseworkError(f"--only: {names.unknown(name)}")
 
 
 def _recall(submissions: list[Submission], stored: list[sheets.Row]) -> None:

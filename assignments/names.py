@@ -2,6 +2,7 @@
 
 from assignments import sites
 from assignments.reading import NO_ID
+from assignments.roster import Person
 from assignments.source import CourseworkError
 from assignments.submissions import Submission, holds_id
 
@@ -34,12 +35,18 @@ def recognise(submissions: list[Submission], stored: dict[str, str]) -> None:
 
 def find(name: str, submissions: list[Submission], where: str) -> Submission | None:
     """Return the student with this file name, or else this full name or id."""
-    for known_as in (
-        lambda each: [each.student],
-        lambda each: each.earlier_names,
-        lambda each: [each.origin.name, *each.origin.ids, each.student_id],
+
+    def among(*names: str) -> bool:
+        return _bare(name) in map(_bare, names)
+
+    for fits in (
+        lambda each: among(each.student),
+        lambda each: among(*each.earlier_names),
+        lambda each: among(each.origin.name, *each.origin.ids, each.student_id),
+        lambda each: Person(0, name, "", ()).is_called(each.name),
+        lambda each: each.listed and each.listed.has_id(name),
     ):
-        found = [s for s in submissions if _bare(name) in map(_bare, known_as(s))]
+        found = list(filter(fits, submissions))
         found = [each for each in found if each.student == name] or found
         if len(found) > 1:
             both = " or ".join(repr(each.student) for each in found[:2])
@@ -47,6 +54,13 @@ def find(name: str, submissions: list[Submission], where: str) -> Submission | N
         if found and name:
             return found[0]
     return None
+
+
+def unknown(name: str) -> str:
+    """Return what to say of a name that fits nobody."""
+    return (
+        f"no student is called {name!r}. Copy one from the first column of grades.csv"
+    )
 
 
 def _may_be(key: str, origin: sites.Origin) -> bool:

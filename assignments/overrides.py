@@ -38,7 +38,7 @@ def read_overrides(
         name, question = row["student"], row["question"]
         student = names.find(name, submissions, str(path))
         if not student and row["mark"] and name not in known:
-            raise CourseworkError(f"{path}: no student is called {name!r}")
+            raise CourseworkError(f"{path}: {names.unknown(name)}")
         if question not in worth:
             raise CourseworkError(
                 f"{path}: the question {question!r} is none of {', '.join(worth)}"

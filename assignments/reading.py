@@ -68,7 +68,8 @@ def read(file: File, assignment: Assignment) -> Notebook:
         edition = assignment.editions[max(int(version), 1) - 1]
         cells = [_cell(cell) for cell in notebook["cells"]]
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise Unusable(f"{file.name!r} is corrupt, or is not a notebook.") from None
+        fault = "corrupt, or is " if ".ipynb" in file.name.lower() else ""
+        raise Unusable(f"{file.name!r} is {fault}not a notebook.") from None
     code = "\n".join(cell.source for cell in cells if cell.is_code)
     if not code.strip():
         raise Unusable(f"{file.name!r} has no code.")

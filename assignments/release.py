@@ -32,7 +32,7 @@ def student_notebook(assignment: Assignment) -> NotebookNode:
 
     Links lead to the site, or else to the pages' notebooks beside it in `_build`.
     """
-    where = _addresses()
+    where = published()
     page = rf"]({where.site}\1.html)" if where.site else r"](../notebooks/\1.ipynb)"
     notebook = copy.deepcopy(assignment.notebook)
     for cell in notebook.cells:
@@ -78,7 +78,8 @@ def write_solutions(folder: Path) -> dict[str, NotebookNode]:
 
 
 @cache
-def _addresses() -> addresses.Addresses:
+def published() -> addresses.Addresses:
+    """Return where the book is published."""
     try:
         return addresses.read(ROOT)
     except addresses.AddressError as error:

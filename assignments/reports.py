@@ -22,6 +22,17 @@ def is_row_of(row: sheets.Row, submission: Submission) -> bool:
     return bool({name, name.removeprefix("'")} & known_as)
 
 
+def identity(submission: Submission) -> sheets.Row:
+    """Return the cells by which a student is found in a class list."""
+    return {
+        "student": submission.student,
+        "student_id": submission.student_id,
+        "site": submission.origin.site,
+        "name": submission.origin.name,
+        "site_ids": "/".join(submission.origin.ids),
+    }
+
+
 def write_grades(
     folder: Path,
     assignment: Assignment,
@@ -88,8 +99,7 @@ def write_pages(
 def _row(grade: Grade, assignment: Assignment, seed: int) -> sheets.Row:
     submission = grade.result.submission
     return {
-        "student": grade.student,
-        "student_id": submission.student_id,
+        **dict.fromkeys(["student", "student_id"]),  # these lead the columns
         "assignment": assignment.name,
         "total": grade.total,
         "out_of": _out_of(submission.edition or assignment),
@@ -101,9 +111,7 @@ def _row(grade: Grade, assignment: Assignment, seed: int) -> sheets.Row:
         },
         "seed": seed,
         "final": int(grade.is_final),
-        "site": submission.origin.site,
-        "name": submission.origin.name,
-        "site_ids": "/".join(submission.origin.ids),
+        **identity(submission),
         "earlier_names": "/".join(sorted(submission.earlier_names)),
     }
 

@@ -12,6 +12,7 @@ from assignments.archives import File, Unusable, files_in
 from assignments.attachments import Attachment, attachment
 from assignments.reading import NO_ID, Cell, Notebook
 from assignments.release import TEXT_STUB
+from assignments.roster import Person
 from assignments.source import Assignment, CourseworkError
 
 
@@ -29,6 +30,12 @@ class Submission:
     attachments: list[Attachment] = field(default_factory=list)
     earlier_names: set[str] = field(default_factory=set)
     flags: list[str] = field(default_factory=list)  # for the instructor alone
+    listed: Person | None = None  # in the gradebook, if one was given
+
+    @property
+    def name(self) -> str:
+        """The best name that is known for the student."""
+        return (self.listed and self.listed.name) or self.origin.name or self.student
 
     def text_of(self, name: str, assignment: Assignment) -> str:
         """Return a written answer, with any text cells added straight after it.
@@ -216,6 +223,8 @@ def _submission(items: list[_Item], assignment: Assignment) -> Submission:
         if item.worked_as is not None or _when(item) > _when(best)
         if not item.notebook or item.notebook.cells != found.cells
         if item.notebook or item.file.name.lower().endswith(".ipynb")
+        # In Canvas, a blank with a higher number may belong to the same attempt.
+        if not (origin.site == "Canvas" and item.notebook and item.worked_as is None)
     ]:
         others = ", ".join(repr("/".join(item.file.parts[-2:])) for item in passed[:3])
         chosen = "/".join(best.file.parts[-2:])

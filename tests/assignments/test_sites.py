@@ -10,6 +10,7 @@ import pytest
 from assignments import __main__ as command
 from assignments import grading, sheets
 from assignments.autograde import Result
+from assignments.release import student_notebook
 from assignments.source import CourseworkError
 from assignments.submissions import collect
 from classes import GRADEBOOKS, METADATA, download, zipped
@@ -244,6 +245,27 @@ def test_a_faulty_override_is_refused(toy, tmp_path, grade, lines, message):
         grade(download("Canvas", toy))
 
 
+@pytest.mark.parametrize("name", ["Ann Lee", '"Lee, Ann"', "0041", "al1", "101"])
+def test_a_student_answers_to_the_gradebook_s_names(toy, tmp_path, grade, name):
+    (out := tmp_path / "out").mkdir()
+    override(out, f"{name},successor-own,2,,1")
+    only = ["--only", name.strip('"')]
+    said = grade(download("Canvas", toy), *only, gradebook=GRADEBOOKS["Canvas"])
+    assert grade.ran == ["al1"]
+    assert "set successor-own to 2, though the tests give 5" in said
+    assert "less than the tests" in (out / "not-imported.csv").read_text("utf-8")
+    assert "Lee, Ann" in next(out.glob("feedback/*")).read_text("utf-8")
+
+
+def test_a_blank_beside_the_work_in_canvas_draws_no_note(toy, tmp_path):
+    files = {
+        "leeann_101_7_al1.ipynb": nbformat.writes(solved(toy, "al1")),
+        "leeann_101_8_toy.ipynb": nbformat.writes(student_notebook(toy)),
+    }
+    (found,) = collect(zipped(tmp_path / "class.zip", files), toy)
+    assert (found.student_id, found.notes) == ("al1", [])
+
+
 def test_the_same_answers_are_flagged_to_the_instructor_alone(toy, tmp_path, grade):
     memo = "Twice is better than once, as any shopkeeper will tell you."
     disguised = 'def double(y):\n    """Mine."""\n    return 2*y  # easy'
@@ -256,8 +278,8 @@ def test_the_same_answers_are_flagged_to_the_instructor_alone(toy, tmp_path, gra
     grade(files)
     rows = sheets.read(tmp_path / "out/grades.csv", []).rows
     assert [row["notes"] for row in rows] == [
-        "The same code as 'b'. The same written answer as 'c'.",
-        "The same code as 'a'.",
+        "The same code for double as 'b'. The same written answer as 'c'.",
+        "The same code for double as 'a'.",
         "The same written answer as 'a'.",
     ]
     assert "The same" not in (tmp_path / "out/feedback/a.html").read_text("utf-8")
