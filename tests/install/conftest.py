@@ -1,6 +1,8 @@
+import json
 import os
 import shutil
 import subprocess
+import time
 import venv
 from pathlib import Path
 
@@ -37,3 +39,22 @@ def run(environment, tmp_path):
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def serve(environment, run):
+    """Start a Jupyter server for the length of the test, and return its details."""
+    servers = []
+
+    def serve(program, *options, cwd):
+        servers.append(subprocess.Popen([program, *options], cwd=cwd, env=environment))
+        for _ in range(600):
+            time.sleep(0.2)
+            if running := run(program, "list", "--json").strip():
+                break
+        return json.loads(running)
+
+    yield serve
+    for server in servers:
+        server.terminate()
+        server.wait()

@@ -1,10 +1,7 @@
 """A page in JupyterLab, in an environment made by the steps in binder/ alone."""
 
-import json
 import re
 import shutil
-import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -18,7 +15,7 @@ RUNS = Path(__file__).parents[2] / "_build/runs"
 
 
 @pytest.fixture
-def lab(checkout, environment, run, tmp_path):
+def lab(checkout, run, serve):
     run("pip", "install", "--requirement", "binder/requirements.txt", cwd=checkout)
     if RUNS.exists():  # spares the build from running every page once more
         shutil.copytree(RUNS, checkout / "_build/runs")
@@ -26,16 +23,7 @@ def lab(checkout, environment, run, tmp_path):
     options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
     options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    server = subprocess.Popen(["jupyter-lab", *options], cwd=checkout, env=environment)
-    try:
-        for _ in range(600):
-            time.sleep(0.2)
-            if running := run("jupyter-lab", "list", "--json").strip():
-                break
-        yield json.loads(running)
-    finally:
-        server.terminate()
-        server.wait()
+    return serve("jupyter-lab", *options, cwd=checkout)
 
 
 def test_a_page_opens_as_a_notebook_and_runs(lab):

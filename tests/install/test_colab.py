@@ -4,11 +4,9 @@ The wheel is served from this machine. Colab's own front end cannot run here, so
 classic Notebook stands in: it draws the same widgets, ipywidgets 7.
 """
 
-import json
 import socket
 import subprocess
 import sys
-import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -57,23 +55,12 @@ def page_of(name, site):
 
 
 @pytest.fixture
-def jupyter(environment, run, tmp_path):
+def jupyter(run, serve, tmp_path):
     run("pip", "install", "--prefer-binary", *COLAB, "notebook==6.5.7")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = ["jupyter-notebook", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    server = subprocess.Popen(
-        [*command, f"--port={port}"], cwd=tmp_path, env=environment
-    )
-    try:
-        for _ in range(600):
-            time.sleep(0.2)
-            if running := run("jupyter-notebook", "list", "--json").strip():
-                break
-        yield json.loads(running)
-    finally:
-        server.terminate()
-        server.wait()
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
+    return serve("jupyter-notebook", *options, cwd=tmp_path)
 
 
 def test_a_page_the_upload_form_and_an_assignment_run(jupyter, run, tmp_path):
