@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell
 
 from addresses import Addresses
 
-ID = "install"
+SETUP_ID = "install"
 # What a notebook needs beyond the package, by the code that calls for it.
 _TOOLS = {
     "matplotlib": "",
@@ -40,4 +40,4 @@ def setup_cell(cells: list[NotebookNode], addresses: Addresses) -> NotebookNode:
     call = "".join(f"    {json.dumps(each)},\n" for each in arguments)
     source = Path(__file__).with_name("set_up.py").read_text("utf-8")
     folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # Lab, Colab
-    return new_code_cell(f"{source}\n\n_set_up(\n{call})", id=ID, metadata=folded)
+    return new_code_cell(f"{source}\n\n_set_up(\n{call})", id=SETUP_ID, metadata=folded)

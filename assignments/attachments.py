@@ -2,7 +2,6 @@
 
 import base64
 import mimetypes
-from contextlib import suppress
 from typing import NamedTuple
 
 from assignments.archives import File, Unusable
@@ -22,12 +21,14 @@ class Attachment(NamedTuple):
 def attachment(file: File) -> Attachment:
     """Read a file now, since its scratch folder will soon be gone."""
     path, kind = "/".join(file.parts), mimetypes.guess_type(f"/{file.name}")[0]
-    with suppress(Unusable):
-        if kind in PICTURE_TYPES:
-            data = base64.b64encode(file.read()).decode()
-            return Attachment(path, picture=f"data:{kind};base64,{data}")
-        if file.name.lower().endswith(_TEXT) and len(file.read()) < _MOST_TEXT:
-            return Attachment(path, file.read().decode("utf-8-sig", errors="replace"))
-        # The size is there so that a new version of the file is marked anew.
-        return Attachment(path, f"*Open it to read it: {len(file.read()):,} bytes.*")
-    return Attachment(path, "*It cannot be read.*")
+    try:
+        content = file.read()
+    except Unusable:
+        return Attachment(path, "*It cannot be read.*")
+    if kind in PICTURE_TYPES:
+        data = base64.b64encode(content).decode()
+        return Attachment(path, picture=f"data:{kind};base64,{data}")
+    if file.name.lower().endswith(_TEXT) and len(content) < _MOST_TEXT:
+        return Attachment(path, content.decode("utf-8-sig", errors="replace"))
+    # The size is there so that a new version of the file is marked anew.
+    return Attachment(path, f"*Open it to read it: {len(content):,} bytes.*")

@@ -7,6 +7,7 @@ from assignments.kernel import Kernel, Limits, Outcome, fresh_kernel
 from assignments.reading import ID_LINE, lines_of, released_lines
 from assignments.source import Assignment, CourseworkError, points
 from assignments.submissions import Submission
+from setup_cell import SETUP_ID
 
 _MOST_STOPS = 5  # of the student's own cells, after which the rest are not run
 _INSTALL = re.compile(
@@ -142,7 +143,7 @@ def _steps(edition: Assignment, submission: Submission, student_id: str) -> list
         if cell.name in waiting:
             step.code, step.check = waiting.pop(cell.name), cell.name
             step.self_check = code
-        if step.code.strip() and not (cell.name == "install" and not step.is_own):
+        if step.code.strip() and not (cell.name == SETUP_ID and not step.is_own):
             steps.append(step)
     return steps + [Step(code, check=name) for name, code in waiting.items()]
 

@@ -7,6 +7,7 @@ from assignments.reading import Cell, lines_of, released_lines
 from assignments.release import TEXT_STUB
 from assignments.source import Assignment
 from assignments.submissions import Submission
+from setup_cell import SETUP_ID
 
 _WORD = re.compile(r"(?<!\S)[^\W\d_]{2,}[,.]?(?!\S)")
 _PROSE = 20  # words that make a code cell worth a look
@@ -18,7 +19,7 @@ def elsewhere(
     """Return each place and text, outside the answer's cell, that may belong to it."""
     edition = submission.edition or assignment
     given = released_lines(edition)
-    names = {cell.id for cell in edition.notebook.cells} | {"install"}
+    names = {cell.id for cell in edition.notebook.cells} | {SETUP_ID}
     answers = [
         cell
         for each in edition.written

@@ -2,7 +2,7 @@
 
 from assignments import sites
 from assignments.reading import NO_ID
-from assignments.roster import Person
+from assignments.roster import same_name
 from assignments.source import CourseworkError
 from assignments.submissions import Submission, holds_id
 
@@ -43,7 +43,7 @@ def find(name: str, submissions: list[Submission], where: str) -> Submission | N
         lambda each: among(each.student),
         lambda each: among(*each.earlier_names),
         lambda each: among(each.origin.name, *each.origin.ids, each.student_id),
-        lambda each: Person(0, name, "", ()).is_called(each.name),
+        lambda each: same_name(name, each.name),
         lambda each: each.listed and each.listed.has_id(name),
     ):
         found = list(filter(fits, submissions))

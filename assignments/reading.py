@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from assignments.archives import File, Unusable
 from assignments.release import CODE_STUB, student_notebook
 from assignments.source import NOTEBOOK_FORMAT, Assignment, is_solution
+from setup_cell import SETUP_ID
 
 ID_LINE = re.compile(
     r"""^STUDENT_ID *(?:: *str *)?= *["']?([^"'#\n]*).*$""", re.MULTILINE
@@ -80,7 +81,7 @@ def read(file: File, assignment: Assignment) -> Notebook:
         edition = max(assignment.editions, key=lambda e: len(lines & released_lines(e)))
     cells = _named(cells, edition)
     given = {cell.id for cell in edition.notebook.cells if not is_solution(cell)}
-    own = "\n".join(c.source for c in cells if c.name not in given | {"install"})
+    own = "\n".join(c.source for c in cells if c.name not in given | {SETUP_ID})
     is_worked = bool(lines_of(ID_LINE.sub("", own)) - released_lines(edition))
     stubs = code.count(CODE_STUB[1])
     return Notebook(cells, edition, _typed_id(cells), is_worked, stubs)

@@ -29,11 +29,12 @@ class Person(NamedTuple):
         own = {part for each in self.ids for part in (each, each.partition("@")[0])}
         return text.strip().casefold() in {each.casefold() for each in own} - {""}
 
-    def is_called(self, text: str) -> bool:
-        """Return whether `text` is the name, from whichever word it starts."""
-        words = re.split(r"[\s,]+", self.name)
-        turns = {_letters("".join(words[k:] + words[:k])) for k in range(len(words))}
-        return _letters(text) in turns - {""}
+
+def same_name(name: str, text: str) -> bool:
+    """Return whether `text` is the name, from whichever word it starts."""
+    words = re.split(r"[\s,]+", name)
+    turns = {_letters("".join(words[k:] + words[:k])) for k in range(len(words))}
+    return _letters(text) in turns - {""}
 
 
 def match(
@@ -76,7 +77,7 @@ def _candidates(
     if row.get("site") in ("Canvas", "Moodle"):
         ids = []
     found = [p for p in people if any(map(p.has_id, ids))]
-    found = found or [person for person in people if person.is_called(name)]
+    found = found or [person for person in people if same_name(person.name, name)]
     if len(found) > 1:
         found = [person for person in found if person.has_id(typed)] or found
     return bool(found), found or [person for person in people if person.has_id(typed)]
