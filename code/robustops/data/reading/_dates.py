@@ -36,6 +36,8 @@ def read_dates(labels: Labels, unit: str, delimiter: str, job: Job) -> Dates:
     if sum(map(bool, fields)) < half:
         return []
     yearless = not any("y" in each for each in fields)
+    if yearless and unit == "month":  # as in 1-12, which is year 1
+        return []
     fields = [each if yearless or "y" in each else {} for each in fields]
     dates = _in_one_order(labels, fields, delimiter, job)
     return _with_years(labels, dates, job) if yearless and any(dates) else dates

@@ -12,7 +12,7 @@ import numpy as np
 from python_calamine import CalamineWorkbook
 from python_calamine import SheetVisibleEnum as Shown
 
-from ._grid import Grid, Kind, limit_cells
+from ._grid import Grid, Kind, limit_cells, tidy
 from ._questions import Doubt, Job
 from ._text import text_grid
 
@@ -93,9 +93,13 @@ def _measured(data: bytes) -> IO[bytes]:
 def _sheet(book: CalamineWorkbook, name: str, rows: int | None = None) -> Grid:
     found = _opened(book.get_sheet_by_name, name).to_python(False, rows) or [[""]]
     limit_cells(*(cells := np.array(found, object)).shape)
+    # A number gets a space, so that it shares no code with a text such as "1.204".
     known = np.vectorize(isinstance)(cells, float)
-    text = np.vectorize(lambda v: f"{v:.15g}" if type(v) is float else str(v), [object])
-    return Grid(text(cells), known, [cells[known].astype(float)] * 2, "")
+    texts = (f" {v:.15g}" if type(v) is float else tidy(str(v)) for v in cells.flat)
+    text = "".join(each.replace("\0", " ") + "\0" for each in texts)
+    grid = Grid(text, np.full(len(cells), cells.shape[1]), "")
+    grid.numbers[:, grid.codes[known]] = cells[known]
+    return grid
 
 
 def _opened(read: Callable[[Any], Any], source: Any) -> Any:

@@ -1,9 +1,9 @@
 """A file's cells, each with its kind and its address in a spreadsheet."""
 
+import io
 import unicodedata
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ._spelling import TIME, as_numbers, date_fields, number_parts
 
 Indices = NDArray[np.intp]
+_FIRST = np.array([256**n - 1 for n in range(9)], np.uint64)  # a word's first n bytes
 MAX_CELLS = 50_000_000
 _NO_VALUE = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "?"}
 
@@ -43,38 +44,77 @@ def limit_cells(rows: int, columns: int) -> None:
         raise ValueError(f"path makes a table of {size}, blank ones included")
 
 
+def in_order(values: NDArray) -> Indices:
+    """Number the distinct values from 0, as they first appear."""
+    return pd.factorize(values, size_hint=99)[0]  # a small table is much faster
+
+
+def _coded(raw: bytes) -> tuple[Indices, bytes]:
+    """Return a code for each text in `raw`, which a zero ends, and the codes' texts.
+
+    Equal texts share a code, unless they are very long or most texts differ.
+    """
+    ends = np.flatnonzero((text := np.frombuffer(raw, np.uint8)) == 0)
+    starts = np.append(0, ends[:-1] + 1)
+    words, sizes = np.ndarray(len(raw), "<u8", raw + bytes(7), 0, 1), ends - starts
+    codes = words[starts] & _FIRST.take(sizes, mode="clip")  # eight bytes at a time
+    if len(pd.unique(codes[-20_000:])) > 19_000:
+        return np.arange(len(codes)), raw
+    codes = in_order(codes)
+    for at in range(8, min(sizes.max(), 65), 8):
+        long = np.flatnonzero(sizes > at)
+        word = words[starts[long] + at] & _FIRST.take(sizes[long] - at, mode="clip")
+        more = in_order(word) if at < 64 else long
+        codes[long] = in_order(codes[long] << 32 | more) + codes.max() + 1
+    top = np.maximum.accumulate(codes := in_order(codes))
+    return codes, text[np.append(True, top[1:] > top[:-1]).repeat(sizes + 1)].tobytes()
+
+
 class Grid:
-    """A rectangle of `texts`. Those that are `known` come with their `numbers`.
+    """The cells of `text`, each ended by a zero, in rows of these `widths`.
 
     `codes` and `kinds` go by row and column, and the rest by code: a cell's text in
     `cells`, also `timeless`; its `numbers` with a point and a comma; its `currency`.
     """
 
-    def __init__(self, texts: NDArray, known: NDArray, numbers: Any, mark: str) -> None:
-        which, cells = pd.factorize(texts[~known])  # so each text is parsed only once
-        self.cells, self.delimiter = np.array([*map(str.strip, cells)], object), mark
-        self.codes, count = np.empty(texts.shape, np.int32), len(numbers[0])
-        self.codes[~known], self.codes[known] = which, len(cells) + np.arange(count)
-        kinds = np.pad(self._parse(), (0, count), constant_values=Kind.NUMBER)
+    def __init__(self, text: str, widths: NDArray, delimiter: str) -> None:
+        codes, raw = _coded(b"\0" + text.encode(errors="replace"))
+        self.codes = np.zeros((len(widths), widths.max()), np.intp)
+        self.codes[np.arange(widths.max()) < widths[:, None]] = codes[1:]
+        self.cells = np.fromiter(map(str.strip, raw.decode().split("\0")[:-1]), object)
+        self.timeless, self.delimiter = self.cells.copy(), delimiter
+        self.numbers = np.full((2, len(self.cells)), np.nan)
+        self.currency = np.zeros(len(self.cells), np.int8)
+        kinds = np.full(len(self.cells), Kind.NUMBER, np.int8)
+        rest, data = self._parse_decimals(raw)
+        kinds[rest] = self._parse(rest, data)
         self.kinds = np.asfortranarray(kinds[self.codes])
-        self.numbers: NDArray = np.hstack([self.numbers, numbers])
-        self.cells = np.append(self.cells, texts[known])
-        self.timeless: NDArray = np.append(self.timeless, texts[known])
-        self.currency: NDArray = np.pad(self.currency, (0, count))
 
-    def _parse(self) -> NDArray[np.int8]:
+    def _parse_decimals(self, raw: bytes) -> tuple[Indices, NDArray]:
+        """Leave a large file's plain decimals to pandas, and return the other cells."""
+        data = np.frombuffer(raw, np.uint8)
+        marks = np.frombuffer(raw.translate(None, b"0123456789"), np.uint8)
+        ends, stops = np.flatnonzero(data == 0), np.flatnonzero(marks == 0)
+        sizes = np.diff(ends, prepend=-1)
+        plain = (np.diff(stops, prepend=-1) == 2) & (marks[stops - 1] == ord("."))
+        plain &= (
+            (sizes > 2) & (sizes < 21) & (data.take(ends - 4, mode="clip") != ord("."))
+        )
+        plain &= plain.sum() > 20_000
+        if (taken := plain.repeat(sizes)).any():
+            lines = io.BytesIO(data[taken].tobytes().replace(b"\0", b"\n"))
+            self.numbers[0, plain] = pd.read_csv(lines, header=None, dtype=float)[0]
+        return np.flatnonzero(~plain), data[~taken]
+
+    def _parse(self, rest: Indices, data: NDArray) -> NDArray[np.int8]:
         """Parse cells together if they differ only in digits, leading zeros apart."""
-        text = np.frombuffer("\0".join(self.cells).encode(errors="replace"), np.uint8)
-        digit = text - 48 < 10
-        digit &= (text != 48) | np.append(False, digit[:-1])
-        masked = np.where(digit, np.uint8(49), text).tobytes().decode()
-        which, shapes = pd.factorize(np.array(masked.split("\0"), object))
-        kinds = np.array([kind_of(shape) for shape in shapes], np.int8)
-        self.numbers = np.full((2, len(which)), np.nan)
-        self.currency, self.timeless = np.zeros(len(which), np.int8), self.cells.copy()
+        digit = (data - 48 < 10) & ((data != 48) | (np.roll(data, 1) - 48 < 10))
+        which, raw = _coded(np.where(digit, np.uint8(49), data).tobytes())
+        shapes = [shape.strip() for shape in raw.decode().split("\0")]
+        kinds = np.array([*map(kind_of, shapes)], np.int8)
         signs, members = {"": 0}, pd.Series(which).groupby(which).indices
         for at in np.flatnonzero(kinds >= Kind.NUMBER):
-            shape, codes = shapes[at], members[at]
+            shape, codes = shapes[at], rest[members[at]]
             if kinds[at] == Kind.DATE and (time := TIME.search(shape)):
                 end = time.start()
                 self.timeless[codes] = [cell[:end] for cell in self.cells[codes]]

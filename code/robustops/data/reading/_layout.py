@@ -14,6 +14,7 @@ from ._words import OWNERS, PERIODS, SUMMARY, TOTAL, role_of
 
 Columns = list[Column]
 _AMOUNTS = ("units", "count", "", "sales")  # units win over money
+_IDS = ("code", "paper")
 _LATER = re.compile(r"(?i)ship|deliver|due|paid|pay|fulfil|cancel|updat|expir|liefer")
 # Under any other heading, a lone item takes the name of its quantity's column.
 _ITEM = re.compile(r"(?i)(item|produ[cki]t|sku|article|artikel).?(name|id|code|no.?)?")
@@ -118,11 +119,12 @@ def _period(free: Columns) -> Columns:
         return 3 if _LATER.search(c.name) else (c.role != "date") + (len(c.name) > 5)
 
     dated = [c for c in free if c.holds == Kind.DATE]
-    dated = dated or [c for c in free if c.holds and c.role == "date"]
+    parts = {column.role: column for column in _named(free, *PERIODS)}
+    named = [c for c in free if c.holds and c.role == "date"]
+    dated = dated or [c for c in named if not (c.money and "year" in parts)]  # 2024.25
     dated.sort(key=lambda column: (rank(column), column.blanks))
     if dated[1:] and rank(dated[0]) >= min(rank(dated[1]), 2):
         raise Doubt(f"{listed(dated)} each hold dates.", date=_choices(singly=dated))
-    parts = {column.role: column for column in _named(free, *PERIODS)}
     for units in ("year month day", "year week day", "year week", "year month"):
         if not dated and set(units.split()) <= set(parts):
             return [parts[unit] for unit in units.split()]
@@ -138,7 +140,7 @@ def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> C
     def divides(c: Column) -> bool:  # a remark does not, though Monday comes round
         parts, named = groups(*by, c) / groups(*by), by[0].holds == Kind.TEXT
         fully = parts == groups(c) and groups(*by, c) == rows if named else parts > 1.2
-        return parts > 1 and (c.role in OWNERS or (c.role != "code" and fully))
+        return parts > 1 and (c.role in OWNERS or (fully and c.role not in _IDS))
 
     rows, labels, products = len(table.rows), _labels(free), _named(free, "product")
     if across:
@@ -147,16 +149,19 @@ def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> C
             return alone[:1]
     else:
         asked = by and (products or not job["repeats"])
-        labels = [c for c in labels if c in products or (asked and divides(c))]
-    labels.sort(key=lambda c: ((*OWNERS, c.role).index(c.role), c.blanks, -groups(c)))
-    best = labels[:1]
+        named = products or [c for c in labels if c.role == "name" and groups(c) > 1]
+        labels = [c for c in labels if c in named or (asked and divides(c))]
+    ranks = ("product", "name", *OWNERS)
+    labels.sort(key=lambda c: ((*ranks, c.role).index(c.role), c.blanks, -groups(c)))
+    best, sought = labels[:1], labels[1:] and (by or across) and not job["repeats"]
     for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
         key = sorted([*best, *more], key=free.index)
-        if (by or across) and not job["repeats"] and groups(*by, *key) == rows:
+        if sought and groups(*by, *key) == rows:
             dense = 2 * rows >= groups(*by) * groups(*key)
             best = key if dense or all(c.role in OWNERS for c in more) else best
             break
     if best and best != products:
+        labels += [column for column in _labels(free) if column not in labels]
         items = _choices(best, singly=labels) | {False: "no items: all rows together"}
         raise Doubt(f"The items could be in {listed(labels)}.", item=items)
     return [c for c in best if across or groups(c) > 1 or _ITEM.fullmatch(c.name)]

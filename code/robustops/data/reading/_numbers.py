@@ -13,16 +13,16 @@ def read_numbers(table: Table, columns: list[int], job: Job) -> np.ndarray:
     if not columns:
         return np.ones((len(table.rows), 1))
     grid, codes, missing = table.grid, table.codes(columns), job["na_values"] or ()
-    given = table.kinds(columns) > Kind.MISSING
-    given &= ~pd.Index(grid.cells).isin(missing)[codes] if missing else True
+    kept = ~pd.Index(grid.cells).isin(missing) if missing else True
+    point, comma = numbers = np.where(kept, grid.numbers, np.nan)  # these go by code
+    given = (table.kinds(columns) > Kind.MISSING) & (kept[codes] if missing else True)
 
     def first(cells: np.ndarray) -> str:
         row, at = np.argwhere(cells)[0]
         name = shown(table.name(columns[at]))
         return f"{grid.quote(table.rows[row], columns[at])} in {name}"
 
-    point, comma = (np.where(given, each[codes], np.nan) for each in grid.numbers)
-    no_point, no_comma = given & np.isnan(point), given & np.isnan(comma)
+    no_point, no_comma = (given & each[codes] for each in np.isnan(numbers))
     if (bad := no_point & no_comma).any():
         found = f"Cell {first(bad)} is no number; such cells: {bad.sum():,}."
         if len(texts := grid.cells[np.unique(codes[bad])]) > 30:
@@ -31,20 +31,21 @@ def read_numbers(table: Table, columns: list[int], job: Job) -> np.ndarray:
         unsure = table.top < 0 or table.name(columns[0]).isdecimal()
         header = dict.fromkeys(rows.tolist() * unsure, "that row has the names")
         raise Doubt(found, header=header, na_values={(*missing, *texts): "gaps"})
-    if (signs := grid.currency[codes] * given).any():
+    if grid.currency.any() and (signs := grid.currency[codes] * given).any():
         job.note("The quantities are amounts of money, not units.")
         if (bad := (signs > 0) & (signs != signs.max(axis=0))).any():
             raise ValueError(f"Cell {first(bad)} has another currency than its column.")
     if mark := job["decimal"]:
         if (bad := no_point if mark == "." else no_comma).any():
             raise ValueError(f'Cell {first(bad)} is no number with decimal="{mark}".')
-        return point if mark == "." else comma
+        return (point if mark == "." else comma)[codes]
     commas, points = no_point.any(axis=0), no_comma.any(axis=0)
     if (both := commas & points).any():
         one, other = first(no_comma & both), first(no_point & both)
         raise ValueError(f"Cell {one} has a decimal point and cell {other} a comma")
-    if not (unsure := given & (point != comma) & ~commas & ~points).any():
-        return np.where(commas, comma, point)
+    if not (unsure := given & (point != comma)[codes] & ~(commas | points)).any():
+        return numbers.take(codes + commas * len(point))
+    point, comma = point[codes], comma[codes]
     # Other columns may show that 1.204 is a thousand, but not that it is 1.204: three
     # decimals on every number are too suspicious for that.
     dotted = np.abs(point[unsure]) < np.abs(comma[unsure])

@@ -37,7 +37,7 @@ def counted_rows(table: Table, layout: Layout, job: Job) -> Table:
         return table.without(~table.kinds(layout.quantity).any(axis=1), "as empty", job)
     others = table.codes(sorted({*range(len(table.names))} - {*keys, *layout.quantity}))
     if job["exclude"] is None and (layout.item or job["repeats"]):
-        signed = (grid.numbers[:, table.codes(layout.quantity)] <= 0).any(axis=(0, 2))
+        signed = (grid.numbers <= 0).any(0)[table.codes(layout.quantity)].any(axis=1)
         cells = grid.cells[pd.unique(others[~signed].ravel())]
         if unsold := tuple(dict.fromkeys(filter(_UNSOLD.fullmatch, cells))):
             choices = {unsold: "leave them out", (): "count them"}

@@ -5,6 +5,7 @@ import unicodedata
 from datetime import date
 from functools import cache
 
+import numpy as np
 from babel import Locale
 
 LANGUAGES = "en de fr es it pt nl sv da nb fi pl ro hu el ru"
@@ -45,17 +46,16 @@ def number_parts(text: str, decimal: str) -> re.Match[str] | None:
     return _number_pattern(decimal).fullmatch(text.translate(_HALF_WIDTH))
 
 
-def as_numbers(texts: list[str], parts: re.Match[str], decimal: str) -> list[float]:
+def as_numbers(texts: list[str], parts: re.Match[str], decimal: str) -> np.ndarray:
     """Return the values of `texts`, whose `parts` all lie in the same places."""
     start, end = parts.span("size")
     if end - start < len(parts[0]):
         texts = [text[start:end] for text in texts]
-    if not re.fullmatch(r"\d+(\.\d+)?" if decimal == "." else r"\d+", texts[0]):
+    if not re.fullmatch(r"[0-9]+(\.[0-9]+)?" if decimal == "." else "[0-9]+", texts[0]):
         plain = str.maketrans(decimal, ".", ".,".strip(decimal) + _SPACES)
         texts = "\n".join(texts).translate(_HALF_WIDTH).translate(plain).split()
-    values = list(map(float, texts))
-    minus = re.search(r"[-−(]", parts[0][:start] + parts[0][end:])
-    return [-value for value in values] if minus else values
+    values = np.array([*map(float, texts)])
+    return -values if re.search("[-−(]", parts[0][:start] + parts[0][end:]) else values
 
 
 def folded(text: str) -> str:

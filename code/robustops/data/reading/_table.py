@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
+from functools import reduce
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ._grid import Grid, Indices, Kind, letters, listed, shown, tally, tidy
+from ._grid import Grid, Indices, Kind, in_order, letters, listed, shown, tally, tidy
 from ._questions import Doubt, Job
 from ._words import SUMMARY
 
@@ -51,7 +52,7 @@ class Table(NamedTuple):
         return self.names[column] or letters(column)
 
     def codes(self, columns: list[int]) -> np.ndarray:
-        return self.grid.codes[:, columns][self.rows]
+        return self.grid.codes.take(columns, axis=1).take(self.rows, axis=0)
 
     def kinds(self, columns: list[int] | slice = slice(None)) -> np.ndarray:
         return np.asfortranarray(self.grid.kinds[:, columns][self.rows])
@@ -59,10 +60,10 @@ class Table(NamedTuple):
     def labels(self, column: int, fill: bool = False, times: bool = False) -> Labels:
         """Return a column's texts. To `fill` is to copy each into the blanks below."""
         rows, grid = self.rows, self.grid
-        if fill:
+        if fill and not grid.kinds[:, column].all():
             given = grid.kinds[rows, column] > Kind.BLANK
             rows = rows[np.maximum.accumulate(np.arange(len(rows)) * given)]
-        which, codes = pd.factorize(grid.codes[rows, column])
+        which, codes = pd.factorize(grid.codes[:, column][rows], size_hint=99)
         same, texts = pd.factorize((grid.cells if times else grid.timeless)[codes])
         alike, texts = pd.factorize(np.array([tidy(text) for text in texts], object))
         at, quote = alike[same][which, None], grid.quote
@@ -70,10 +71,8 @@ class Table(NamedTuple):
 
     def groups(self, *columns: int) -> int:
         """Return how many combinations of texts the columns have, blanks filled."""
-        joint = np.zeros(len(self.rows), int)
-        for labels in (self.labels(at, fill=True) for at in columns):
-            joint = pd.factorize(joint * len(joint) + labels.which[:, 0])[0]
-        return joint.max() + 1
+        parts = (self.labels(at, fill=True).which[:, 0] for at in columns)
+        return np.max(reduce(lambda a, b: in_order(a * len(b) + b), parts, 0)) + 1
 
     def without(self, drop: np.ndarray, why: str, job: Job) -> "Table":
         """Return the table without some rows, and say which."""
@@ -127,7 +126,9 @@ class _Shape:
             counted |= dates[:, dates.sum(axis=0).argmax()]
         counted[:start] = False
         if not counted.any():
-            fault = "has no rows with numbers. Check delimiter=, and for units like kg."
+            fault = (
+                'has no rows with numbers. Is a unit like kg there, or delimiter=" "?'
+            )
             raise ValueError(f"path {fault if kinds.any() else 'is empty'}")
         numbers, dates, texts = tally(np.asfortranarray(kinds[counted]))
         self.numeric = (numbers > 0) & (numbers >= dates + texts)

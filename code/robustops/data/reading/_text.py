@@ -3,13 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, partial
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 from charset_normalizer import from_bytes
 
 from ._grid import Grid, Kind, kind_of, limit_cells, shown
@@ -17,7 +15,7 @@ from ._questions import Doubt, Job
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKED = ["utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8"]
-_AS_IS = dict.fromkeys(["na_filter", "skip_blank_lines"], False) | {"dtype": object}
+_NO_ENDS = bytes({*range(256)} - {*b"\0\n"})
 _reader = partial(csv.reader, skipinitialspace=True)
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 # Signs that a text is not Western: a run of accents, or a rare symbol.
@@ -96,43 +94,22 @@ def text_grid(data: bytes | str, job: Job) -> Grid:
     if "\0" in data:
         line = data.count("\n", 0, data.index("\0")) + 1
         raise ValueError(f"path is no text, as line {line} has a zero byte")
-    text = data.replace("\ufeff", "").rstrip("\x1a")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    mark, raw = job["delimiter"] or _delimiter(text), text.encode()
-    marks = raw.translate(None, bytes({*range(256)} - {10, mark.encode()[-1]})) + b"\n"
-    widths = np.diff(np.flatnonzero(np.frombuffer(marks, np.uint8) == 10), prepend=-1)
-    limit_cells(len(widths), width := widths.max())
+    text = data.replace("\ufeff", "").rstrip("\x1a") + "\n"
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    split = text.replace(mark := job["delimiter"] or _delimiter(text), "\0")
+    ends = np.frombuffer(split.encode().translate(None, _NO_ENDS), np.uint8)
+    widths = np.diff(np.flatnonzero(ends), prepend=-1)
+    limit_cells(len(widths), widths.max())
+    if '"' not in text and mark != " ":
+        return Grid(split.replace("\n", "\0"), widths, mark)
     try:
-        if len(widths) > 1000 * width:  # on a long and narrow table, pandas is faster
-            rows = pd.read_csv(io.BytesIO(raw), sep=mark, names=range(width), **_AS_IS)
-        else:
-            split: Iterable = (line.split(mark) for line in text.split("\n"))
-            if '"' in text:
-                split = _reader(io.StringIO(text), delimiter=mark)
-            rows = [row + [""] * (width - len(row)) for row in split]
-        texts = np.array(rows, object)
-    except (csv.Error, ValueError) as error:
+        rows = [*map("\0".join, _reader(io.StringIO(text), delimiter=mark))]
+    except csv.Error as error:
         raise ValueError(f"A quotation mark may not be closed: {error}") from None
-    if len(texts) < len(widths) - 1:  # one may have made a cell of several lines
-        swallowed = re.compile(rf"\n(?:\d|.*{re.escape(mark)} *\d)").search
-        for row, _ in np.argwhere(np.vectorize(swallowed, [bool])(texts[1:])):
-            raise ValueError(f"Line {row + 2} has a quotation mark that is not closed")
-    return Grid(texts, *_decimals(texts), mark)
-
-
-def _decimals(texts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Parse at once the inner rows of any columns that show their decimal mark."""
-    known, inner = np.zeros(texts.shape, bool), slice(9, -9)
-    for side, mark in enumerate(".," if texts.size > 1e5 else ""):
-        shows = re.compile(rf"\d+[{mark}](\d\d?|\d{{4,}})").fullmatch
-        at = np.flatnonzero([*map(bool, map(shows, texts[len(texts) // 2]))])
-        raw = "\n".join(texts[inner, at].ravel().tolist()).encode()
-        if raw and not raw.translate(None, b"0123456789\n" + mark.encode()):
-            with suppress(ValueError):
-                found = pd.read_csv(
-                    io.BytesIO(raw), sep=";", header=None, decimal=mark, dtype=float
-                )
-                if len(found) == texts[inner].shape[0] * len(at):
-                    known[inner, at] = True
-                    return known, np.roll([found[0], found[0] * np.nan], side, axis=0)
-    return known, np.zeros((2, 0))
+    swallowed = re.compile(rf"\n(?:\d|[^\0\n]*{re.escape(mark)} *\d)").search
+    for number, row in enumerate(rows[1:] * (len(rows) < len(widths)), 2):
+        if swallowed(row):
+            raise ValueError(f"Line {number} has a quotation mark that is not closed")
+    widths = np.array([row.count("\0") + 1 for row in rows])
+    return Grid("\0".join([*rows, ""]), widths, mark)

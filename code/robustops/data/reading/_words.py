@@ -6,6 +6,7 @@ its words are in `words.toml`, or if it has a word that leaves no doubt.
 
 import re
 import tomllib
+from functools import lru_cache
 from importlib.resources import files
 
 from ._spelling import folded
@@ -30,7 +31,14 @@ _TWO = re.compile(rf"\b(?!(?:{_ANY})\b)({_ANY}|\w+(?=preis))s?({_ANY}|id|no|nr)\
 
 def role_of(name: str) -> tuple[str, bool]:
     """Return a name's role or "", and whether it says no more, as "Units sold" does."""
+    return _role(re.sub(r"\d+", "1", name))
+
+
+@lru_cache(4096)
+def _role(name: str) -> tuple[str, bool]:
     plain = folded(re.sub(r"\(.*\)|\[.*\]|_|(?<=[a-z])(?=[A-Z])", " ", name))
+    if plain in ("name", "nom", "nome", "nombre", "naam", "namn", "nazwa"):
+        return "name", False
     if role := _ROLES.get(whole := re.sub(r"\W", "", plain.replace("#", "no"))):
         return (role, True) if whole != "number" else ("", False)
     if re.search(r"(?<![\d ]) ?%|^%|^tax\b.*%", plain):  # but not "Milk 2%"
