@@ -87,7 +87,7 @@ def assert_sliders_move(page):
 
 
 def assert_uploads_work(page):
-    """A file that is too large gets a message, and the next a drop-down and a report."""
+    """Too large a file gets a message, and the next a drop-down and a report."""
 
     def upload(name, content):
         with page.expect_file_chooser() as asked:

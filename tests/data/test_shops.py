@@ -11,6 +11,7 @@ from babel.dates import format_date
 from robustops import read_demand
 from shops import saved, second_try
 
+LANGUAGES = "de fr es it pt nl sv da nb fi pl ro hu el ru"
 SOLD = {"Rye": [3, 1, 2, 5], "Tea": [4, 2, 1, 3]}
 MONTHS = pd.date_range("2023-11-01", periods=4, freq="MS")
 LABELS = {
@@ -62,9 +63,7 @@ def test_one_table_in_every_layout(way, name):
 
 
 @pytest.mark.parametrize("form", ["MMMM y", "MMM yy", "d MMMM y", "LLL y"])
-@pytest.mark.parametrize(
-    "language", "de fr es it pt nl sv da nb fi pl ro hu el ru".split()
-)
+@pytest.mark.parametrize("language", LANGUAGES.split())
 def test_month_names(read, language, form):
     months = pd.date_range("2023-01-01", periods=12, freq="MS")
     lines = (f"{format_date(day, form, language)};{day.month}" for day in months[::-1])
@@ -230,7 +229,7 @@ def test_one_message_asks_everything_and_keeps_what_was_given(tmp_path):
         "Date;Item;Qty\n03/04/2024;a;1.200\n03/04/2024;a;7\n04/04/2024;a;x\n"
         "04/04/2024;;3\n05/04/2024;a;shut\n06/04/2024;a;-2\n07/04/2024;a;9"
     )
-    with pytest.raises(ValueError, match="6. ") as refusal:
+    with pytest.raises(ValueError, match=r"6\. ") as refusal:
         read_demand(path, gaps="skip")
     *message, call = str(refusal.value).splitlines()
     assert "Read as demand: 'Qty', by 'Item'." in message

@@ -64,8 +64,6 @@ def _as_text(value: Any) -> Any:
     value = _AFTER_DELIMITER.sub("'", value)
     plain = unicodedata.normalize("NFKC", value)
     text = plain.strip()
-    converted = (
-        number_parts(text, ".") or number_parts(text, ",") or date_fields(text, "en")
-    )
-    converted = converted and not _UNHARMED.fullmatch(plain)
+    number = number_parts(text, ".") or number_parts(text, ",")
+    converted = (number or date_fields(text, "en")) and not _UNHARMED.fullmatch(plain)
     return f"'{value}" if converted or _FORMULA.match(plain) else value

@@ -1,4 +1,4 @@
-"""Applying a layout: each quantity to its period and item, then repeats and gaps."""
+"""Applying a layout: which rows count, where each goes, and repeats and gaps."""
 
 from collections.abc import Callable
 
@@ -7,18 +7,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ._dates import calendar
-from ._grid import Indices, limit_cells, listed, shown
+from ._grid import Indices, Kind, limit_cells, listed, shown
 from ._layout import Layout
 from ._numbers import read_numbers
 from ._periods import read_periods
 from ._questions import Doubt, Job
-from ._rows import counted_rows, read_items
 from ._table import Labels, Table, joined
-from ._words import SUMMARY, role_of
+from ._words import PATTERNS, SUMMARY, TOTAL, role_of
 
 _REPEATS = {"sum": "add them up", "first": "keep the first", "last": "keep the last"}
 _RETURNS = {"net": "returns, taken off the period's sales", "gross": "returns, ignored"}
 _GAPS = {"skip": "leave out every such period", "zero": "there was no demand"}
+_UNNAMED = {"skip": "leave them out", "keep": "an item", "fill": "as in the row above"}
 
 
 def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
@@ -53,9 +53,7 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
             known = listed([*map(shown, labels)])
             raise ValueError(f"columns names {unknown[0]!r}, but the items are {known}")
         frame = frame[wanted]
-    for name in filter(
-        SUMMARY.search, labels if labels.size > 2 and not wanted else ()
-    ):
+    for name in filter(SUMMARY.search, () if wanted or len(labels) < 3 else labels):
         if np.allclose(frame.sum(axis=1), 2 * frame[name].fillna(0)):
             job.note(f"Skipped as a total: {shown(name)}.")
             del frame[name]
@@ -101,9 +99,8 @@ def _sums(
         gap = (*(job["na_values"] or ()), cell.split("'")[1])
         gaps = {gap: "a code for a gap"} if codes <= {-99, -999, -9999} else {}
         found = f"Cell {cell} makes demand negative; cells below 0: {negative.sum():,}."
-        raise Doubt(
-            found, job["sign"] == -1 and "gross", na_values=gaps, returns=_RETURNS
-        )
+        likely = "gross" if job["sign"] == -1 else None  # deliveries, in a stock book
+        raise Doubt(found, likely, na_values=gaps, returns=_RETURNS)
     if negative.any() and job["returns"]:
         job.note(f"Demand is {job['returns']} of {negative.sum():,} returns.")
     return np.maximum(sums, 0, out=sums)
@@ -132,3 +129,58 @@ def _whole(frame: pd.DataFrame, cell: str, sparse: bool, job: Job) -> pd.DataFra
         raise ValueError(f'Every period has a gap. {cell}Pass columns= or gaps="zero".')
     job.note(f"Skipped for a gap: {which}.")
     return frame[~some]
+
+
+def counted_rows(table: Table, layout: Layout, job: Job) -> Table:
+    """Return the table without totals, cancelled orders and empty items."""
+    grid, keys, kinds = table.grid, layout.period + layout.item, table.kinds()
+    totals, first = np.zeros(len(kinds), bool), int(kinds[:200].any(axis=0).argmax())
+    if first not in layout.item and (kinds[:, first] == Kind.TEXT).any():
+        totals = table.labels(first).match(SUMMARY.search) & (kinds < Kind.DATE).all(1)
+    partly = ~kinds[:, layout.item].all(axis=1)  # as in "North Total" with no product
+    for labels in map(table.labels, () if job["columns"] else layout.item):
+        totals |= labels.match(TOTAL.fullmatch) | labels.match(SUMMARY.search) & partly
+    table = table.without(totals & ~totals.all(), "as a total", job)
+    unlabelled = not grid.kinds[last := int(table.rows[-1]), keys].any()
+    for values in grid.numbers[:, table.codes(layout.quantity)] if unlabelled else ():
+        several = (np.count_nonzero(above := np.nan_to_num(values[:-1]), 0) > 1).any()
+        if several and np.allclose(above.sum(axis=0), np.nan_to_num(values[-1])):
+            if not keys and above.size > 3 and job["skip_rows"] is None:
+                found = f"{grid.quote(last, layout.quantity[0])} adds up the rest."
+                raise Doubt(found, skip_rows={(last + 1,): "a total", (): "demand"})
+            table = table.without((table.rows == last) & bool(keys), "as a total", job)
+    if layout.across:
+        return table.without(~table.kinds(layout.quantity).any(axis=1), "as empty", job)
+    others = table.codes(sorted({*range(len(table.names))} - {*keys, *layout.quantity}))
+    if job["exclude"] is None and (layout.item or job["repeats"]):
+        signed = (np.fmin(*grid.numbers) <= 0)[table.codes(layout.quantity)].any(axis=1)
+        cells = grid.cells[pd.unique(others[~signed].ravel())]
+        if unsold := tuple(dict.fromkeys(filter(PATTERNS["unsold"].fullmatch, cells))):
+            choices = {unsold: "leave them out", (): "count them"}
+            raise Doubt(f"Some rows are marked {unsold[0]!r}.", exclude=choices)
+    if not job["exclude"]:
+        return table
+    marked = pd.Index(grid.cells, object).isin(job["exclude"])[others].any(axis=1)
+    return table.without(marked, "as excluded", job)
+
+
+def read_items(table: Table, layout: Layout, job: Job) -> tuple[Table, Labels]:
+    """Return the rows of the wanted items, and the item of each."""
+    if not layout.item:
+        return table, Labels([""], np.zeros((len(table.rows), 1), int), str)
+    blank, unnamed = table.kinds(layout.item) == Kind.BLANK, job["unnamed"]
+    if blank.any() and not unnamed:
+        row, at = np.argwhere(blank)[0]
+        heads = table.codes(layout.item)[~blank[:, at], at]
+        merged = row and len(set(heads)) == len(heads) <= 2 * blank[:, at].sum() > 2
+        likely = "fill" if merged else "skip" if blank.all(axis=1).any() else "keep"
+        cell = table.grid.quote(table.rows[row], layout.item[at])
+        found = f"Cell {cell} names no item; such cells: {blank.sum():,}."
+        raise Doubt(found, likely, unnamed=_UNNAMED)
+    table = table.without(blank.any(1) & (unnamed == "skip"), "as unnamed", job)
+    parts = [table.labels(at, unnamed == "fill", times=True) for at in layout.item]
+    items, wanted = joined(parts, " / "), set(job["columns"] or ())
+    if wanted and wanted < set(items.texts):
+        others = ~items.match(wanted.__contains__)
+        return read_items(table.without(others, "as not asked for", job), layout, job)
+    return table, items

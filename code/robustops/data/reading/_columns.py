@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,9 +46,9 @@ def survey(table: Table) -> list[Column]:
     kinds[(numbers > 0) & (3 * numbers >= dates + texts)] = Kind.NUMBER
     blanks, values = len(table.rows) - numbers - dates - texts, grid.numbers[:, codes]
     currency, values = grid.currency[codes].any(axis=0), np.fmin(*values)
-    money = currency | (values % 1 > 0).any(axis=0)
+    money: Any = currency | (values % 1 > 0).any(axis=0)
     steps = np.diff(values, axis=0) * np.sign(values[-1] - values[0])
-    serial = (steps >= 0).all(axis=0) & (4 * (steps == 1).sum(axis=0) > len(steps))
+    serial: Any = (steps >= 0).all(axis=0) & (4 * (steps == 1).sum(axis=0) > len(steps))
     samples = grid.cells[codes[:3]].T.tolist()
     twins, columns = pd.Index(table.names).duplicated(keep=False), []
     for at, name in enumerate(table.names):

@@ -4,17 +4,19 @@ import io
 import unicodedata
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ._spelling import TIME, as_numbers, date_fields, number_parts
+from ._words import PATTERNS
 
 Indices = NDArray[np.intp]
 _FIRST = np.array([256**n - 1 for n in range(9)], np.uint64)  # a word's first n bytes
+coded = partial(pd.factorize, size_hint=99)  # a small hash table is much faster
 MAX_CELLS = 50_000_000
-_NO_VALUE = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "?"}
 
 
 class Kind(IntEnum):
@@ -27,7 +29,7 @@ def kind_of(text: str) -> Kind:
     """Return the kind of a cell that has no space around it."""
     if number_parts(text, ".") or number_parts(text, ","):
         return Kind.NUMBER
-    if not text or text.lower() in _NO_VALUE:
+    if not text or PATTERNS["missing"].fullmatch(text):
         return Kind.MISSING if text else Kind.BLANK
     return Kind.DATE if date_fields(text) else Kind.TEXT
 
@@ -44,12 +46,7 @@ def limit_cells(rows: int, columns: int) -> None:
         raise ValueError(f"path makes a table of {size}, blank ones included")
 
 
-def in_order(values: NDArray) -> Indices:
-    """Number the distinct values from 0, as they first appear."""
-    return pd.factorize(values, size_hint=99)[0]  # a small table is much faster
-
-
-def _coded(raw: bytes) -> tuple[Indices, bytes]:
+def _distinct(raw: bytes) -> tuple[Indices, bytes]:
     """Return a code for each text in `raw`, which a zero ends, and the codes' texts.
 
     Equal texts share a code, unless they are very long or most texts differ.
@@ -60,13 +57,13 @@ def _coded(raw: bytes) -> tuple[Indices, bytes]:
     codes = words[starts] & _FIRST.take(sizes, mode="clip")  # eight bytes at a time
     if len(pd.unique(codes[-20_000:])) > 19_000:
         return np.arange(len(codes)), raw
-    codes = in_order(codes)
+    codes = coded(codes)[0]
     for at in range(8, min(sizes.max(), 65), 8):
         long = np.flatnonzero(sizes > at)
         word = words[starts[long] + at] & _FIRST.take(sizes[long] - at, mode="clip")
-        more = in_order(word) if at < 64 else long
-        codes[long] = in_order(codes[long] << 32 | more) + codes.max() + 1
-    top = np.maximum.accumulate(codes := in_order(codes))
+        more = coded(word)[0] if at < 64 else long
+        codes[long] = coded(codes[long] << 32 | more)[0] + codes.max() + 1
+    top = np.maximum.accumulate(codes := coded(codes)[0])
     return codes, text[np.append(True, top[1:] > top[:-1]).repeat(sizes + 1)].tobytes()
 
 
@@ -78,7 +75,7 @@ class Grid:
     """
 
     def __init__(self, text: str, widths: NDArray, delimiter: str) -> None:
-        codes, raw = _coded(b"\0" + text.encode(errors="replace"))
+        codes, raw = _distinct(b"\0" + text.encode(errors="replace"))
         self.codes = np.zeros((len(widths), widths.max()), np.intp)
         self.codes[np.arange(widths.max()) < widths[:, None]] = codes[1:]
         self.cells = np.fromiter(map(str.strip, raw.decode().split("\0")[:-1]), object)
@@ -97,10 +94,8 @@ class Grid:
         ends, stops = np.flatnonzero(data == 0), np.flatnonzero(marks == 0)
         sizes = np.diff(ends, prepend=-1)
         plain = (np.diff(stops, prepend=-1) == 2) & (marks[stops - 1] == ord("."))
-        plain &= (
-            (sizes > 2) & (sizes < 21) & (data.take(ends - 4, mode="clip") != ord("."))
-        )
-        plain &= plain.sum() > 20_000
+        plain &= data.take(ends - 4, mode="clip") != ord(".")  # 1.204 is ambiguous
+        plain &= (sizes > 2) & (sizes < 21) & (plain.sum() > 20_000)
         if (taken := plain.repeat(sizes)).any():
             lines = io.BytesIO(data[taken].tobytes().replace(b"\0", b"\n"))
             self.numbers[0, plain] = pd.read_csv(lines, header=None, dtype=float)[0]
@@ -109,7 +104,7 @@ class Grid:
     def _parse(self, rest: Indices, data: NDArray) -> NDArray[np.int8]:
         """Parse cells together if they differ only in digits, leading zeros apart."""
         digit = (data - 48 < 10) & ((data != 48) | (np.roll(data, 1) - 48 < 10))
-        which, raw = _coded(np.where(digit, np.uint8(49), data).tobytes())
+        which, raw = _distinct(np.where(digit, np.uint8(49), data).tobytes())
         shapes = [shape.strip() for shape in raw.decode().split("\0")]
         kinds = np.array([*map(kind_of, shapes)], np.int8)
         signs, members = {"": 0}, pd.Series(which).groupby(which).indices

@@ -1,6 +1,5 @@
 """Deciding, once, what a table's columns are for. What is not plain is asked."""
 
-import re
 from collections import defaultdict
 from functools import cache
 from itertools import combinations
@@ -10,14 +9,10 @@ from ._columns import TIMES, Column, find, period_in, survey
 from ._grid import Kind, listed
 from ._questions import Doubt, Job
 from ._table import Table
-from ._words import OWNERS, PERIODS, SUMMARY, TOTAL, role_of
+from ._words import OWNERS, PATTERNS, PERIODS, SUMMARY, TOTAL, role_of
 
 Columns = list[Column]
 _AMOUNTS = ("units", "count", "", "sales")  # units win over money
-_IDS = ("code", "paper")
-_LATER = re.compile(r"(?i)ship|deliver|due|paid|pay|fulfil|cancel|updat|expir|liefer")
-# Under any other heading, a lone item takes the name of its quantity's column.
-_ITEM = re.compile(r"(?i)(item|produ[cki]t|sku|article|artikel).?(name|id|code|no.?)?")
 
 
 class Layout(NamedTuple):
@@ -57,7 +52,7 @@ def decide(table: Table, job: Job) -> Layout:
         parts["item"] = _item(table, free(), period, bool(across), job)
     if "quantity" not in parts:
         parts["quantity"] = (_long if parts["item"] else _wide)(table, free(), job)
-    skipped = defaultdict(list)
+    skipped = defaultdict[str, Columns](list)
     for c in (c for c in free() if c.holds or table.names[c.at]):
         why = "a total" if SUMMARY.search(c.name) else "not demand"
         skipped[why if c.holds > Kind.TEXT else "text" if c.holds else "empty"] += [c]
@@ -116,7 +111,8 @@ def _across(table: Table, free: Columns, given: Columns | None, job: Job) -> Col
 
 def _period(free: Columns) -> Columns:
     def rank(c: Column) -> int:  # "Date", "Order date", "Created at", "Ship date"
-        return 3 if _LATER.search(c.name) else (c.role != "date") + (len(c.name) > 5)
+        later = PATTERNS["later"].search(c.name)
+        return 3 if later else (c.role != "date") + (len(c.name) > 5)
 
     dated = [c for c in free if c.holds == Kind.DATE]
     parts = {column.role: column for column in _named(free, *PERIODS)}
@@ -134,14 +130,14 @@ def _period(free: Columns) -> Columns:
 
 def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> Columns:
     """Choose the labels that tell apart the rows of one period, which is given `by`."""
-
     groups = cache(lambda *key: table.groups(*(column.at for column in key)))
 
     def divides(c: Column) -> bool:  # a remark does not, though Monday comes round
         parts, named = groups(*by, c) / groups(*by), by[0].holds == Kind.TEXT
         fully = parts == groups(c) and groups(*by, c) == rows if named else parts > 1.2
-        return parts > 1 and (c.role in OWNERS or (fully and c.role not in _IDS))
+        return parts > 1 and (c.role in OWNERS or (fully and c.role not in ids))
 
+    ids, ranks = ("code", "paper"), ("product", "name", *OWNERS)
     rows, labels, products = len(table.rows), _labels(free), _named(free, "product")
     if across:
         labels = [c for c in free[:1] if c.holds and c not in labels] + labels
@@ -151,7 +147,6 @@ def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> C
         asked = by and (products or not job["repeats"])
         named = products or [c for c in labels if c.role == "name" and groups(c) > 1]
         labels = [c for c in labels if c in named or (asked and divides(c))]
-    ranks = ("product", "name", *OWNERS)
     labels.sort(key=lambda c: ((*ranks, c.role).index(c.role), c.blanks, -groups(c)))
     best, sought = labels[:1], labels[1:] and (by or across) and not job["repeats"]
     for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
@@ -164,7 +159,8 @@ def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> C
         labels += [column for column in _labels(free) if column not in labels]
         items = _choices(best, singly=labels) | {False: "no items: all rows together"}
         raise Doubt(f"The items could be in {listed(labels)}.", item=items)
-    return [c for c in best if across or groups(c) > 1 or _ITEM.fullmatch(c.name)]
+    plain = PATTERNS["item"].fullmatch  # else a lone item is named as its quantity is
+    return [c for c in best if across or groups(c) > 1 or plain(c.name)]
 
 
 def _long(table: Table, free: Columns, job: Job) -> Columns:

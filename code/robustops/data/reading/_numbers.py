@@ -13,7 +13,7 @@ def read_numbers(table: Table, columns: list[int], job: Job) -> np.ndarray:
     if not columns:
         return np.ones((len(table.rows), 1))
     grid, codes, missing = table.grid, table.codes(columns), job["na_values"] or ()
-    kept = ~pd.Index(grid.cells).isin(missing) if missing else True
+    kept = ~pd.Index(grid.cells, object).isin(missing) if missing else np.array(True)
     point, comma = numbers = np.where(kept, grid.numbers, np.nan)  # these go by code
     given = (table.kinds(columns) > Kind.MISSING) & (kept[codes] if missing else True)
 

@@ -56,8 +56,8 @@ def read_periods(table: Table, layout: Layout, series: Indices, job: Job) -> Per
     even = unit == "weekday" and not roles[0] and not np.ptp(np.bincount(series[known]))
     if even or not (long or counted or len(set(steps)) == len(steps)):
         return _in_order(series, known, job)
-    steps, at, which[known] = np.unique(steps, return_index=True, return_inverse=True)
-    names = pd.Index(labels.texts, name="period")[labels.which[known][at]]
+    steps, first, which[known] = np.unique(steps, True, True)
+    names = pd.Index(labels.texts, name="period")[labels.which[known][first]]
     job.note(f"Found no dates. The periods run from {names[0]!r} to {names[-1]!r}.")
     if long and not counted and names.is_unique and roles[0] in PERIODS:
         return names, which

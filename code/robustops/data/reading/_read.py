@@ -97,9 +97,10 @@ def read_demand(
     demand, job, doubts = interview(content(path), given)
     if doubts or isinstance(demand, str):
         raise ValueError(_message(path, demand, job, doubts))
-    for sentence in job.notes if report is not None else ():
-        report(sentence)
-    if report is None and job.notes[1:]:
+    if report is not None:
+        for sentence in job.notes:
+            report(sentence)
+    elif job.notes[1:]:
         warnings.warn("\n".join(job.notes), stacklevel=2)
     return demand
 

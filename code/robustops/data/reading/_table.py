@@ -7,13 +7,10 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ._grid import Grid, Indices, Kind, in_order, letters, listed, shown, tally, tidy
+from ._grid import Grid, Indices, Kind, coded, letters, listed, shown, tally, tidy
 from ._questions import Doubt, Job
-from ._words import SUMMARY
-
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|k?g|lbs?|m?l|(pcs|stk|pieces|units?|ea|each)?\W?")
+from ._words import PATTERNS, SUMMARY
 
 
 class Labels(NamedTuple):
@@ -33,7 +30,7 @@ def joined(parts: list[Labels], between: str) -> Labels:
         return parts[0]
     one, other = joined(parts[:-1], between), parts[-1]
     pairs = one.which * len(other.texts) + other.which
-    which, distinct = pd.factorize(pairs.ravel())
+    which, distinct = coded(pairs.ravel())
     left, right = np.divmod(distinct, len(other.texts))
     both = ((one.texts[a], other.texts[b]) for a, b in zip(left, right, strict=True))
     texts = [between.join(filter(None, each)) for each in both]
@@ -63,18 +60,19 @@ class Table(NamedTuple):
         if fill and not grid.kinds[:, column].all():
             given = grid.kinds[rows, column] > Kind.BLANK
             rows = rows[np.maximum.accumulate(np.arange(len(rows)) * given)]
-        which, codes = pd.factorize(grid.codes[:, column][rows], size_hint=99)
-        same, texts = pd.factorize((grid.cells if times else grid.timeless)[codes])
-        alike, texts = pd.factorize(np.array([tidy(text) for text in texts], object))
+        which, codes = coded(grid.codes[:, column][rows])
+        same, texts = coded((grid.cells if times else grid.timeless)[codes])
+        alike, texts = coded(np.array([tidy(text) for text in texts], object))
         at, quote = alike[same][which, None], grid.quote
         return Labels([*texts], at, lambda n: quote(rows[(at == n).argmax()], column))
 
     def groups(self, *columns: int) -> int:
         """Return how many combinations of texts the columns have, blanks filled."""
         parts = (self.labels(at, fill=True).which[:, 0] for at in columns)
-        return np.max(reduce(lambda a, b: in_order(a * len(b) + b), parts, 0)) + 1
+        start = np.zeros(1, int)
+        return reduce(lambda a, b: coded(a * len(b) + b)[0], parts, start).max() + 1
 
-    def without(self, drop: np.ndarray, why: str, job: Job) -> "Table":
+    def without(self, drop: Any, why: str, job: Job) -> "Table":
         """Return the table without some rows, and say which."""
         if not drop.any():
             return self
@@ -126,9 +124,7 @@ class _Shape:
             counted |= dates[:, dates.sum(axis=0).argmax()]
         counted[:start] = False
         if not counted.any():
-            fault = (
-                'has no rows with numbers. Is a unit like kg there, or delimiter=" "?'
-            )
+            fault = 'has no rows with numbers. Try delimiter=" ", or drop any units.'
             raise ValueError(f"path {fault if kinds.any() else 'is empty'}")
         numbers, dates, texts = tally(np.asfortranarray(kinds[counted]))
         self.numeric = (numbers > 0) & (numbers >= dates + texts)
@@ -157,7 +153,7 @@ class _Shape:
         rows = [[*map(tidy, self.grid.cells[self.grid.codes[top]])] for top in tops]
         if len(rows) < 2:
             return rows[0] if rows else [*map(letters, range(len(self.used)))]
-        spread = [accumulate(row, lambda left, own: own or left) for row in rows[:-1]]
+        spread: list = [accumulate(r, lambda left, own: own or left) for r in rows[:-1]]
         columns = zip(self.numeric, rows[0], rows[-1], *spread, strict=True)
         return [
             " / ".join(filter(None, [*upper, own])) if numeric and own else own or top
@@ -196,7 +192,7 @@ class _Shape:
             words = int(np.isin(kinds[self.numeric], [Kind.TEXT, Kind.DATE]).sum())
             rivalled = (top >= 0 or not self.dates.any()) and len(names) <= best[0]
             misdated = re.search(r"\d", "".join(self.grid.texts(row, self.dates)))
-            units = top >= 0 and all(map(_UNIT.fullmatch, names))
+            units = top >= 0 and all(map(PATTERNS["unit"].fullmatch, names))
             if (words or not (rivalled or misdated)) and not units:
                 best, top = max((best, top), ((len(names), words), row))
         return top
@@ -227,6 +223,6 @@ class _Shape:
         else:  # without dates, a word next to the numbers may stand for a quantity
             beside = grid.kinds[row + 1 if row < self.first else row - 1].any()
             prose = any(":" in text or len(text.split()) > 2 for text in texts)
-            prose |= all(map(_UNIT.fullmatch, texts)) or texts[0] == "```"
+            prose |= all(map(PATTERNS["unit"].fullmatch, texts)) or texts[0] == "```"
             remark = prose or not (beside and kinds[self.numeric].all())
         return f"{where} the table" if remark else ""

@@ -11,19 +11,15 @@ from importlib.resources import files
 
 from ._spelling import folded
 
-_TOTALS = (
-    r"(?:grand |sub-? ?)?total[es]?|sum|summe|(?:gesamt|zwischen)summe|gesamt|totaal"
-    r"|suma|somme|итого|合計|合计"
-)
-TOTAL = re.compile(rf"(?i)(?:.* / )?(?:{_TOTALS}):?(?: / .*)?")
-SUMMARY = re.compile(
-    rf"(?i)(?<![^\W_])({_TOTALS})(?![^\W_])|^(average|avg|mean|median|min|max)[.:]?$"
-)
+_WORDS = tomllib.loads((files(__package__) / "words.toml").read_text("utf-8"))
+PATTERNS = {name: re.compile(p, re.I) for name, p in _WORDS.pop("patterns").items()}
+_SUM, _MEAN = PATTERNS["total"].pattern, "average|avg|mean|median|min|max"
+TOTAL = re.compile(rf"(?i)(?:.* / )?(?:{_SUM}):?(?: / .*)?")
+SUMMARY = re.compile(rf"(?i)(?<![^\W_])({_SUM})(?![^\W_])|^({_MEAN})[.:]?$")
 PERIODS = ("year", "quarter", "month", "week", "day", "period")
 OWNERS = ("product", "group", "place")
 
-_LISTS = tomllib.loads((files(__package__) / "words.toml").read_text("utf-8")).values()
-_STRONG, _ROLES = ({w: r for r in each for w in each[r].split()} for each in _LISTS)
+_STRONG, _ROLES = ({w: r for r in t for w in t[r].split()} for t in _WORDS.values())
 _ROLES |= _STRONG
 _ANY = "|".join(word for word in _ROLES if word[2:])  # "unitprice" is two words
 _TWO = re.compile(rf"\b(?!(?:{_ANY})\b)({_ANY}|\w+(?=preis))s?({_ANY}|id|no|nr)\b")
@@ -37,7 +33,7 @@ def role_of(name: str) -> tuple[str, bool]:
 @lru_cache(4096)
 def _role(name: str) -> tuple[str, bool]:
     plain = folded(re.sub(r"\(.*\)|\[.*\]|_|(?<=[a-z])(?=[A-Z])", " ", name))
-    if plain in ("name", "nom", "nome", "nombre", "naam", "namn", "nazwa"):
+    if PATTERNS["name"].fullmatch(plain):
         return "name", False
     if role := _ROLES.get(whole := re.sub(r"\W", "", plain.replace("#", "no"))):
         return (role, True) if whole != "number" else ("", False)
