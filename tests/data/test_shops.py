@@ -192,6 +192,32 @@ CASES = {
         {},
         {"Rye": [1, 2, 3, 10]},
     ),
+    "a total that does not add up": (
+        f"Date,Rye,Tea,total_units\n{D1},5,3,9\n{D2},4,2,6",
+        {"columns": ["Rye", "Tea"]},
+        {"Rye": [5, 4], "Tea": [3, 2]},
+    ),
+    "one line a day": (
+        f"nome,quantidade,data\nArroz,5,{D1}\nSal,3,{D2}",
+        {"item": "nome", "gaps": "zero"},
+        {"Arroz": [5, 0], "Sal": [0, 3]},
+    ),
+    "equal lines of two invoices": (
+        f"Invoice,Date,Item,Qty\nA1,{D1},a,24\nA2,{D1},a,24\nA3,{D2},a,6",
+        {"repeats": "sum"},
+        {"a": [48, 6]},
+    ),
+    "a stock book": (
+        f"Materialbeleg;Datum;Material;Menge\n4901;{D1};7;-4\n4902;{D2};7;-6\n"
+        f"4903;{D2};7;500",
+        {"sign": -1, "repeats": "sum", "returns": "gross"},
+        {"Menge": [4, 6]},
+    ),
+    "years numbered from 1": (
+        "Month,Rye\n1-11,5\n1-12,3\n2-01,9",
+        {},
+        {"Rye": [5, 3, 9]},
+    ),
     "headings of no known unit": (
         "name,V1,V2,V3\nRye,5,3,9\nTea,1,2,4",
         {"periods": "across"},

@@ -45,8 +45,8 @@ def survey(table: Table) -> list[Column]:
     kinds = np.select([dates > numbers + texts, texts > 0], [Kind.DATE, Kind.TEXT])
     kinds[(numbers > 0) & (3 * numbers >= dates + texts)] = Kind.NUMBER
     blanks, values = len(table.rows) - numbers - dates - texts, grid.numbers[:, codes]
-    currency, values = grid.currency[codes].any(axis=0), np.fmin(*values)
-    money: Any = currency | (values % 1 > 0).any(axis=0)
+    currency, values = grid.currency[codes].max(axis=0), np.fmin(*values)
+    money = (currency + np.nansum(values % 1, axis=0)) > 0
     steps = np.diff(values, axis=0) * np.sign(values[-1] - values[0])
     serial: Any = (steps >= 0).all(axis=0) & (4 * (steps == 1).sum(axis=0) > len(steps))
     samples = grid.cells[codes[:3]].T.tolist()
@@ -61,7 +61,7 @@ def survey(table: Table) -> list[Column]:
         role = "clock" if re.match(r"\d\d?:\d\d", cells[0]) else role
         holds = Kind.TEXT if holds == Kind.DATE and role == "product" else holds
         name = letters(at) if twins[at] or not name else name
-        facts = blanks[at], currency[at], money[at], ", ".join(cells)[:40]
+        facts = blanks[at], currency[at] > 0, money[at], ", ".join(cells)[:40]
         columns.append(Column(at, name, role, bare, holds, *facts))
     first = next(column for column in columns if column.holds)
     if not first.bare and sum(kinds > 0) > 1:  # it may hold periods, whatever its name
