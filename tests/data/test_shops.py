@@ -218,6 +218,26 @@ CASES = {
         {},
         {"Rye": [5, 3, 9]},
     ),
+    "a year that is more than a year": (
+        "Year,Quarter,Rye\n4 1992,4,5\n1 1993,1,3\n2 1993,2,9",
+        {"date": False},
+        {"Rye": [5, 3, 9]},
+    ),
+    "years under an unknown name": (
+        "Vuosi,Rye\n2021,5\n2021,3\n2022,9\n2022,1\n2023,4",
+        {},
+        {"Rye": [5, 3, 9, 1, 4]},
+    ),
+    "a named period in several rows": (
+        "Period,Rye\nLent,5\nLent,3\nEaster,9",
+        {"repeats": "sum"},
+        {"Rye": [8, 9]},
+    ),
+    "days still to come": (
+        f"Date,Demand\n{D1},1\n{D1},4\n{D2},2\n{D3},\n{D3},",
+        {"repeats": "sum", "gaps": "skip"},
+        {"Demand": [5, 2]},
+    ),
     "headings of no known unit": (
         "name,V1,V2,V3\nRye,5,3,9\nTea,1,2,4",
         {"periods": "across"},
@@ -230,6 +250,16 @@ CASES = {
 def test_the_first_suggestion_is_right(text, options, expected):
     found, suggested = second_try(text)
     assert (found.to_dict("list"), suggested) == (expected, options)
+
+
+def test_a_label_in_an_unknown_language_is_offered_as_the_item(read):
+    with pytest.raises(ValueError, match='item="tuote": Rye, Tea'):
+        read(f"date,tuote,qty,hinta\n{D1},Rye,5,20\n{D2},Tea,3,15")
+
+
+def test_the_suggested_call_still_prints_its_notes():
+    with pytest.raises(ValueError, match=r'returns="net", report=print\)$'):
+        read_demand(io.StringIO(CASES["returns"][0]), report=print)
 
 
 def test_gross_demand_ignores_returns(read):

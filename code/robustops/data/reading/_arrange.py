@@ -62,8 +62,8 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
             raise Doubt(f"{shown(name)} is not the sum of the rest.", columns=sets)
     blank = np.isnan(values)
     cell = f"Cell {quote(blank)} gives no quantity. " if blank.any() else ""
-    sparse = by or job["repeats"] == "sum" or not layout.quantity
-    return _whole(frame, cell, bool(sparse), job) + 0.0
+    sparse = (by or job["repeats"] == "sum") and (layout.across or not cell)
+    return _whole(frame, cell, bool(sparse or not layout.quantity), job) + 0.0
 
 
 def _sums(
@@ -82,7 +82,9 @@ def _sums(
         if not repeats:
             copies = pd.DataFrame(table.grid.codes[table.rows]).duplicated().mean()
             whole = np.isclose(copies, again.mean()) and values[again].max() > 10
-            found = f"Cell {quote(again, True)} is repeated; repeats: {extra:,}."
+            found = (
+                f"The row with {quote(again, True)} is a repeat; repeats: {extra:,}."
+            )
             raise Doubt(found, "first" if whole else "sum", repeats=_REPEATS)
         job.note(f"Chose to {_REPEATS[repeats]} where rows repeat; repeats: {extra:,}.")
         values = values if repeats == "sum" else np.where(again, 0, values)
@@ -115,10 +117,12 @@ def _whole(frame: pd.DataFrame, cell: str, sparse: bool, job: Job) -> pd.DataFra
         return frame
     which = listed([*absent.append(index[some]).sort_values()[:8].astype(str)], count)
     if (given := frame.count()).min() < len(index):
-        cell += f"{given.idxmin()!r} is in only {given.min()} of {len(every)} periods. "
+        cell += f"{given.idxmin()!r} lacks {len(every) - given.min()} of the periods. "
     if not job["gaps"]:
         pivot = holes.mean() > 0.1 and holes.sum() > 2 and (frame != 0).all(axis=None)
-        likely = "zero" if sparse or pivot or some.all() else "skip"
+        likely = (
+            "zero" if sparse or (pivot and holes[:, 1:].size) or some.all() else "skip"
+        )
         raise Doubt(f"{cell}These periods have gaps: {which}.", likely, gaps=_GAPS)
     if job["gaps"] == "zero":
         job.note(f"Filled the gaps with zeros in: {which}.")

@@ -28,7 +28,7 @@ class Column:
     blanks: int
     currency: bool
     money: bool  # perhaps: it has fractions or a currency
-    sample: str
+    sample: list[str]
 
     @property
     def numeric(self) -> bool:
@@ -49,19 +49,21 @@ def survey(table: Table) -> list[Column]:
     money = (currency + np.nansum(values % 1, axis=0)) > 0
     steps = np.diff(values, axis=0) * np.sign(values[-1] - values[0])
     serial: Any = (steps >= 0).all(axis=0) & (4 * (steps == 1).sum(axis=0) > len(steps))
+    years = ((np.abs(values - 2015) <= 20) & (values % 1 == 0)).all(axis=0)
     samples = grid.cells[codes[:3]].T.tolist()
     twins, columns = pd.Index(table.names).duplicated(keep=False), []
     for at, name in enumerate(table.names):
         (role, bare), holds, cells = role_of(name), int(kinds[at]), samples[at]
         if holds == Kind.NUMBER and not role:
             coded = serial[at] and len(steps) > 1 and values[0, at] >= 1000
+            coded |= years[at] and len(steps) > 3 and np.ptp(values[:, at]) > 0
             role = "serial" if serial[at] and len(steps) > 5 else ""
             role = "condition" if coded or re.match(r"0\d\d", cells[0]) else role
             role = role if name else "code"
         role = "clock" if re.match(r"\d\d?:\d\d", cells[0]) else role
         holds = Kind.TEXT if holds == Kind.DATE and role == "product" else holds
         name = letters(at) if twins[at] or not name else name
-        facts = blanks[at], currency[at] > 0, money[at], ", ".join(cells)[:40]
+        facts = blanks[at], currency[at] > 0, money[at], cells
         columns.append(Column(at, name, role, bare, holds, *facts))
     first = next(column for column in columns if column.holds)
     if not first.bare and sum(kinds > 0) > 1:  # it may hold periods, whatever its name

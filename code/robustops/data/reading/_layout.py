@@ -67,8 +67,9 @@ def _named(columns: Columns, *roles: str) -> Columns:
 def _choices(*sets: Columns, singly: Columns) -> dict:
     """Return the argument that names each set of columns, and a few of its cells."""
     every = [*filter(None, sets), *([column] for column in singly[:6])]
-    names = [(tuple(c.name for c in each), each[-1].sample) for each in every]
-    return {(each if each[1:] else each[0]): sample for each, sample in names}
+    rows = [map(" / ".join, zip(*(c.sample for c in s), strict=True)) for s in every]
+    names = [tuple(c.name for c in s) if s[1:] else s[0].name for s in every]
+    return {name: ", ".join(row)[:60] for name, row in zip(names, rows, strict=True)}
 
 
 def _labels(columns: Columns) -> Columns:
@@ -178,7 +179,7 @@ def _long(table: Table, free: Columns, job: Job) -> Columns:
         return amounts[:1]
     plain = [column for column in free if column in amounts and not column.role]
     shops = isinstance(job["item"], str) and role_of(job["item"])[0] == "place"
-    raise _which(free, plain if shops and ranks[0] in (2, 5) else [], singly=amounts)
+    raise _which(free, [plain if shops and ranks[0] in (2, 5) else []], amounts, [])
 
 
 def _wide(table: Table, free: Columns, job: Job) -> Columns:
@@ -200,11 +201,13 @@ def _wide(table: Table, free: Columns, job: Job) -> Columns:
         return amounts
     beside = plain[1:] and sales and not others and all(c.money for c in sales)
     first = units or (plain if beside or not generic else generic)
-    raise _which(free, first, plain, amounts, singly=amounts)
+    items = _labels(free) if job["item"] is None else []
+    raise _which(free, [first, plain, amounts], amounts, items)
 
 
-def _which(free: Columns, *sets: Columns, singly: Columns) -> Doubt:
+def _which(free: Columns, sets: list, singly: Columns, items: Columns) -> Doubt:
     numeric = [column for column in free if column.numeric]
     choices = _choices(*sets, singly=singly) | {False: "count the rows"}
     found = f"Which is the demand? Numbers are in: {listed(numeric) or 'no column'}."
-    return Doubt(found, quantity=choices | _choices(singly=numeric))
+    choices |= _choices(singly=numeric)
+    return Doubt(found, quantity=choices, item=_choices(singly=items))

@@ -54,7 +54,8 @@ def read_periods(table: Table, layout: Layout, series: Indices, job: Job) -> Per
         return index, which
     steps = steps if steps is not None else values if ordered else labels.which[known]
     even = unit == "weekday" and not roles[0] and not np.ptp(np.bincount(series[known]))
-    if even or not (long or counted or len(set(steps)) == len(steps)):
+    twice = roles[0] in PERIODS and not np.diff(steps).all()  # one period, in two rows
+    if even or not (long or counted or twice or len(set(steps)) == len(steps)):
         return _in_order(series, known, job)
     steps, first, which[known] = np.unique(steps, True, True)
     names = pd.Index(labels.texts, name="period")[labels.which[known][first]]
@@ -73,6 +74,9 @@ def _joined(parts: list[Labels], unit: str, roles: list[str], job: Job) -> Perio
         texts[:] = [str(n) if stem else t.removesuffix(".0") for t, (stem, n) in pairs]
     labels = joined(parts, {"week": "-W", "quarter": "-Q"}.get(unit, "-"))
     keys = [tuple(map(int, re.findall(r"\d+", text))) for text in labels.texts]
+    if any(key[len(parts) :] for key in keys):  # as with a "year" of Q1-92
+        found = f"The parts of the period {labels.texts[0]!r} cannot be put in order."
+        raise Doubt(found, date={False: "keep the rows' order"})
     ranks = {k: n for n, k in enumerate(sorted({k for k in keys if k[last:]}), 1)}
     usual = roles[0] == "year" and (roles[1:] == ["month", "day"] or unit in _CYCLES)
     dates = read_dates(labels, unit, "", job) if usual else []

@@ -96,7 +96,9 @@ def read_demand(
         raise ValueError(f"report must be a function, such as print, not {report!r}")
     demand, job, doubts = interview(content(path), given)
     if doubts or isinstance(demand, str):
-        raise ValueError(_message(path, demand, job, doubts))
+        message = _message(path, demand, job, doubts)
+        printed = report is print and not isinstance(demand, str)
+        raise ValueError(f"{message[:-1]}, report=print)" if printed else message)
     if report is not None:
         for sentence in job.notes:
             report(sentence)

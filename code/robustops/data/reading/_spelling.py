@@ -23,7 +23,7 @@ _SHAPES = rf"""{_YEAR}{_DASH}{_MONTH}{_DASH}{_DAY}\.?   {_YEAR}年{_MONTH}月(?:
 {_NAME}{_DASH}{_DAY}[-/.,\s]+{_YY}   {_YEAR}{_DASH}{_NAME}(?:{_DASH}{_DAY})?
 {_YEAR}[-/M]{_MONTH}   {_MONTH}[-/]{_YEAR}   {_NAME}[-/.,\s]*{_YEAR}
 {_NAME}\.?-(?P<y>\d\d)   {_YEAR}[-/\s]?{_WEEK}   {_WEEK}[-/\s]{_YEAR}
-{_YEAR}[-\s]?Q(?P<quarter>[1-4])     Q(?P<quarter>[1-4])[-/\s]{_YEAR}
+{_YEAR}[-\s]?Q(?P<quarter>[1-4])     Q(?P<quarter>[1-4])[-/\s]{_YY}
 {_EITHER}\.?   {_DAY}{_DASH}{_NAME}   {_NAME}\.?\s{_DAY}"""
 _DATES = [re.compile(shape, re.IGNORECASE).fullmatch for shape in _SHAPES.split()]
 
