@@ -28,7 +28,8 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
     names = [table.name(at) for at in layout.quantity] or ["rows"]
     by = "".join(f", by {shown(table.name(at))}" for at in layout.item)
     if not layout.across and (names[1:] or not layout.item):
-        items = joined([items, Labels(names, np.arange(len(names))[None], str)], " / ")
+        heads = Labels(names, np.arange(len(names))[None], str)
+        items = joined([items, heads] if by else [heads], " / ")
     labels = pd.Index([t or ("(blank)" if by else "demand") for t in items.texts])
     if not labels.is_unique:
         twin = labels[labels.duplicated()][0]

@@ -79,6 +79,8 @@ def _in_one_order(labels: Labels, fields: list, mark: str, job: Job) -> Dates:
         gaps = len(calendar(index, len)) - len(index)
         return gaps, not (short or (index.day == 1).all()), not usual
 
+    if not any("a" in each for each in fields):
+        return read("")
     found = {True: read("dmy"), False: read("mdy")}
     either = [at for at in range(len(fields)) if found[True][at] or found[False][at]]
     fails = {way: [at for at in either if not found[way][at]] for way in found}

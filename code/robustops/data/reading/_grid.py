@@ -51,7 +51,7 @@ def _distinct(raw: bytes) -> tuple[Indices, bytes]:
 
     Equal texts share a code, unless they are very long or most texts differ.
     """
-    ends = np.flatnonzero((text := np.frombuffer(raw, np.uint8)) == 0)
+    ends = np.flatnonzero(np.frombuffer(raw, np.uint8) == 0)
     starts = np.append(0, ends[:-1] + 1)
     words, sizes = np.ndarray(len(raw), "<u8", raw + bytes(7), 0, 1), ends - starts
     codes = words[starts] & _FIRST.take(sizes, mode="clip")  # eight bytes at a time
@@ -63,8 +63,10 @@ def _distinct(raw: bytes) -> tuple[Indices, bytes]:
         word = words[starts[long] + at] & _FIRST.take(sizes[long] - at, mode="clip")
         more = coded(word)[0] if at < 64 else long
         codes[long] = coded(codes[long] << 32 | more)[0] + codes.max() + 1
-    top = np.maximum.accumulate(codes := coded(codes)[0])
-    return codes, text[np.append(True, top[1:] > top[:-1]).repeat(sizes + 1)].tobytes()
+    one = np.zeros(codes.max() + 1, int)
+    one[codes] = np.arange(len(codes))
+    spans = map(slice, starts[one].tolist(), (ends[one] + 1).tolist())
+    return codes, b"".join(map(raw.__getitem__, spans))
 
 
 class Grid:

@@ -75,7 +75,7 @@ def _names(unit: str, languages: str) -> dict[str, int]:
 
 def named(unit: str, word: str, languages: str = LANGUAGES) -> int | None:
     """Return the number of a month (`unit` "months") or a weekday ("days")."""
-    word = folded(word).rstrip(".")
+    word = folded(word).rstrip(".,")
     english = _names(unit, "en")  # the others take a moment to load
     return english[word] if word in english else _names(unit, languages).get(word)
 
@@ -87,8 +87,8 @@ def date_fields(text: str, languages: str = LANGUAGES) -> dict[str, str] | None:
     """
     if len(text) > 60 or not re.search(r"\d", text):
         return None
-    text = re.sub(" de ", " ", TIME.sub("", " ".join(text.split())))
-    first, rest, *_ = *re.split(r"[.,]* ", text, maxsplit=1), ""
+    text = TIME.sub("", " ".join(text.split())).replace(" de ", " ")
+    first, _, rest = text.partition(" ")
     for each in (text, rest):
         match = next(filter(None, (shape(each) for shape in _DATES)), None)
         if match and (each is text or named("days", first, languages) is not None):
