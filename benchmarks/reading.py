@@ -1,7 +1,6 @@
 """Time `read_demand` against pandas, and the many-item backtest against a loop."""
 
 import io
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,11 +12,11 @@ import robustops as ro
 
 def against_pandas(data: bytes) -> float:
     """Return the time to read a clean file, in multiples of `pandas.read_csv`."""
-
-    def least(read: Callable[[io.BytesIO], object]) -> float:
-        return min(timed(lambda: read(io.BytesIO(data))).seconds for _ in range(3))
-
-    return least(partial(ro.read_demand, report=len)) / least(pd.read_csv)
+    ours, theirs = [], []
+    for _ in range(5):  # in turns, so that a busy spell slows both
+        ours += [timed(lambda: ro.read_demand(io.BytesIO(data), report=len)).seconds]
+        theirs += [timed(lambda: pd.read_csv(io.BytesIO(data))).seconds]
+    return min(ours) / min(theirs)
 
 
 def loop(sales: np.ndarray, window: int) -> None:

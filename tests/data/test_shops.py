@@ -233,6 +233,16 @@ CASES = {
         {"repeats": "sum"},
         {"Rye": [8, 9]},
     ),
+    "thousands in quotes": (
+        f'Date,Rye\n{D1},"170,000"\n{D2},"12,000"',
+        {"decimal": "."},
+        {"Rye": [170_000, 12_000]},
+    ),
+    "too few dates to show closing days": (
+        "Date,Item,Qty\n2024-03-01,a,5\n2024-03-05,a,3\n2024-03-19,a,9",
+        {"gaps": "zero"},
+        {"a": [5, 0, 0, 0, 3, *[0] * 13, 9]},
+    ),
     "days still to come": (
         f"Date,Demand\n{D1},1\n{D1},4\n{D2},2\n{D3},\n{D3},",
         {"repeats": "sum", "gaps": "skip"},

@@ -35,7 +35,8 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
         twin = labels[labels.duplicated()][0]
         raise ValueError(f"Two items are named {twin!r}. Give columns= by letter.")
     limit_cells(len(index), len(labels))
-    values = read_numbers(table, layout.quantity, job) * (job["sign"] or 1)
+    values = read_numbers(table, layout.quantity, job)
+    values *= job["sign"] or 1
     job.note(f"Read as demand: {listed([*map(shown, names)])}{by}.")
     used = np.broadcast_to(period >= 0, values.shape)
     places = np.broadcast_to(period * len(labels) + items.which, values.shape)
@@ -64,7 +65,7 @@ def arrange(table: Table, layout: Layout, job: Job) -> pd.DataFrame:
     blank = np.isnan(values)
     cell = f"Cell {quote(blank)} gives no quantity. " if blank.any() else ""
     sparse = (by or job["repeats"] == "sum") and (layout.across or not cell)
-    return _whole(frame, cell, bool(sparse or not layout.quantity), job) + 0.0
+    return _whole(frame, cell, bool(sparse or not layout.quantity), job)
 
 
 def _sums(

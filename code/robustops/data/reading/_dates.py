@@ -142,6 +142,7 @@ def calendar(index: pd.Index, note: Callable[[str], object]) -> pd.Index:
     # A weekday that is absent every time, and at least twice, is a closing day.
     names = every.day_name()
     closed = [n for n in names[:7].difference(index.day_name()) if sum(names == n) > 1]
-    if closed:
-        note(f"No date is a {' or '.join(closed)}, so such days do not count as gaps.")
+    if not closed or 2 * len(index) <= sum(~names.isin(closed)):  # too few to tell
+        return every
+    note(f"No date is a {' or '.join(closed)}, so such days do not count as gaps.")
     return every[~names.isin(closed)]

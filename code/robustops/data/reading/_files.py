@@ -107,7 +107,7 @@ def _sheet(book: CalamineWorkbook, name: str, rows: int | None = None) -> Grid:
     known = np.vectorize(isinstance)(cells, float)
     texts = (f" {v:.15g}" if type(v) is float else tidy(str(v)) for v in cells.flat)
     text = "".join(each.replace("\0", " ") + "\0" for each in texts)
-    grid = Grid(text, np.full(len(cells), cells.shape[1]), "")
+    grid = Grid(text.encode(), np.full(len(cells), cells.shape[1]), "")
     grid.numbers[:, grid.codes[known]] = cells[known]
     return grid
 
@@ -195,12 +195,12 @@ def text_grid(data: bytes | str, job: Job) -> Grid:
     text = data.replace("\ufeff", "").rstrip("\x1a") + "\n"
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    split = text.replace(mark := job["delimiter"] or _delimiter(text), "\0")
-    ends = np.frombuffer(split.encode().translate(None, _NO_ENDS), np.uint8)
+    data = text.replace(mark := job["delimiter"] or _delimiter(text), "\0").encode()
+    ends = np.frombuffer(data.translate(None, _NO_ENDS), np.uint8)
     widths = np.diff(np.flatnonzero(ends), prepend=-1)
     limit_cells(len(widths), widths.max())
     if '"' not in text and mark != " ":
-        return Grid(split.replace("\n", "\0"), widths, mark)
+        return Grid(data := data.replace(b"\n", b"\0"), widths, mark)
     try:
         rows = [*map("\0".join, _reader(io.StringIO(text), delimiter=mark))]
     except csv.Error as error:
@@ -210,4 +210,4 @@ def text_grid(data: bytes | str, job: Job) -> Grid:
         if swallowed(row):
             raise ValueError(f"Line {number} has a quotation mark that is not closed")
     widths = np.array([row.count("\0") + 1 for row in rows])
-    return Grid("\0".join([*rows, ""]), widths, mark)
+    return Grid("\0".join([*rows, ""]).encode(), widths, mark)

@@ -51,10 +51,11 @@ def _distinct(raw: bytes) -> tuple[Indices, bytes]:
 
     Equal texts share a code, unless they are very long or most texts differ.
     """
-    ends = np.flatnonzero(np.frombuffer(raw, np.uint8) == 0)
-    starts = np.append(0, ends[:-1] + 1)
-    words, sizes = np.ndarray(len(raw), "<u8", raw + bytes(7), 0, 1), ends - starts
-    codes = words[starts] & _FIRST.take(sizes, mode="clip")  # eight bytes at a time
+    ends = np.flatnonzero(np.frombuffer(raw, np.uint8) == 0).astype(np.int32)
+    sizes = np.diff(ends, prepend=np.int32(-1)) - 1
+    words = np.ndarray(len(raw), "<u8", raw + bytes(7), 0, 1)  # eight bytes at a time
+    codes = words[starts := ends - sizes]
+    codes &= _FIRST[np.minimum(sizes, 8)]
     if len(pd.unique(codes[-20_000:])) > 19_000:
         return np.arange(len(codes)), raw
     codes = coded(codes)[0]
@@ -64,28 +65,29 @@ def _distinct(raw: bytes) -> tuple[Indices, bytes]:
         more = coded(word)[0] if at < 64 else long
         codes[long] = coded(codes[long] << 32 | more)[0] + codes.max() + 1
     one = np.zeros(codes.max() + 1, int)
-    one[codes] = np.arange(len(codes))
+    one[codes] = np.arange(len(codes), dtype=np.int32)
     spans = map(slice, starts[one].tolist(), (ends[one] + 1).tolist())
     return codes, b"".join(map(raw.__getitem__, spans))
 
 
 class Grid:
-    """The cells of `text`, each ended by a zero, in rows of these `widths`.
+    """The cells of `raw`, each ended by a zero, in rows of these `widths`.
 
     `codes` and `kinds` go by row and column, and the rest by code: a cell's text in
     `cells`, also `timeless`; its `numbers` with a point and a comma; its `currency`.
     """
 
-    def __init__(self, text: str, widths: NDArray, delimiter: str) -> None:
-        codes, raw = _distinct(b"\0" + text.encode(errors="replace"))
-        self.codes = np.zeros((len(widths), widths.max()), np.intp)
+    def __init__(self, raw: bytes, widths: NDArray, delimiter: str) -> None:
+        codes, raw = _distinct(b"\0" + raw)
+        self.codes = np.zeros((len(widths), widths.max()), np.int32)
         self.codes[np.arange(widths.max()) < widths[:, None]] = codes[1:]
-        self.cells = np.fromiter(map(str.strip, raw.decode().split("\0")[:-1]), object)
-        self.timeless, self.delimiter = self.cells.copy(), delimiter
+        self.cells = np.fromiter(raw.decode().split("\0"), object)[:-1]
         self.numbers = np.full((2, len(self.cells)), np.nan)
         self.currency = np.zeros(len(self.cells), np.int8)
         kinds = np.full(len(self.cells), Kind.NUMBER, np.int8)
         rest, data = self._parse_decimals(raw)
+        self.cells[rest] = [*map(str.strip, self.cells[rest])]
+        self.timeless, self.delimiter = self.cells.copy(), delimiter
         kinds[rest] = self._parse(rest, data)
         self.kinds = np.asfortranarray(kinds[self.codes])
 
@@ -99,7 +101,9 @@ class Grid:
         plain &= data.take(ends - 4, mode="clip") != ord(".")  # 1.204 is ambiguous
         plain &= (sizes > 2) & (sizes < 21) & (plain.sum() > 20_000)
         if (taken := plain.repeat(sizes)).any():
-            lines = io.BytesIO(data[taken].tobytes().replace(b"\0", b"\n"))
+            lines = io.BytesIO(
+                np.maximum(data * taken, ord("\n"))
+            )  # the rest are blank
             self.numbers[0, plain] = pd.read_csv(lines, header=None, dtype=float)[0]
         return np.flatnonzero(~plain), data[~taken]
 

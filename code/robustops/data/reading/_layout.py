@@ -200,9 +200,11 @@ def _wide(table: Table, free: Columns, job: Job) -> Columns:
     if len(amounts) == 1 or (amounts and not (generic or others or mixed)):
         return amounts
     beside = plain[1:] and sales and not others and all(c.money for c in sales)
-    first = units or (plain if beside or not generic else generic)
-    items = _labels(free) if job["item"] is None else []
-    raise _which(free, [first, plain, amounts], amounts, items)
+    first = (
+        _named(units, "units") or units or (plain if beside or not generic else generic)
+    )
+    items = _labels(free) + [c for c in free if c.numeric and c.role == "code"]
+    raise _which(free, [first, plain, amounts], amounts, items * (job["item"] is None))
 
 
 def _which(free: Columns, sets: list, singly: Columns, items: Columns) -> Doubt:

@@ -54,7 +54,7 @@ def read_numbers(table: Table, columns: list[int], job: Job) -> np.ndarray:
         return comma if commas.any() else point
     vote = np.isnan(grid.numbers[1]).sum() - np.isnan(grid.numbers[0]).sum()
     decimals = (point[~unsure] >= 1000).any() or (point % 1 == comma % 1).all()
-    decimals |= grid.delimiter == "," and dotted[0]
+    decimals = dotted[0] if grid.delimiter == "," else decimals
     likely = "." if (vote > 0 if vote else decimals == dotted[0]) else ","
     choices = {".": f"{point[unsure][0]:g}", ",": f"{comma[unsure][0]:g}"}
     raise Doubt(f"Cell {first(unsure)} is ambiguous.", likely, decimal=choices)
