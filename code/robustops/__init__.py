@@ -10,5 +10,6 @@ from robustops.errors import SolveError as SolveError
 from robustops.errors import UnboundedError as UnboundedError
 from robustops.inventory import *  # noqa: F403
 from robustops.modelling import solve as solve
+from robustops.planning import *  # noqa: F403
 from robustops.revenue import *  # noqa: F403
 from robustops.trimmed import *  # noqa: F403

@@ -1,0 +1,192 @@
+"""Forecasting many items at once, one period at a time and from the past alone.
+
+Several exponential smoothers run side by side: slow and quick, with and without each
+season. The forecast is their average, weighted by how well each has lately done, so
+nothing has to be fitted. `docs/planning.md` says how the constants were chosen.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import erfcx
+
+from robustops._inputs import Floats
+from robustops.planning._history import History
+
+_SPEEDS = np.array([0.01, 0.04, 0.12, 0.3, 0.7])[:, None]  # of the levels
+_SEASON_SPEED = 0.03
+_MEMORY = 0.975  # of squared errors, from one period to the next
+_SHARPNESS = 8  # a smoother's weight is its squared errors to minus this power
+_OUTLIER = 2.5  # a level learns from no error of more standard deviations than this
+_FIRST_SPREAD = 0.3  # the error of a new item's forecast, as a share of it
+_EFFECT = 0.2  # how far a feature is expected to move demand, before any is seen
+_TINY = 1e-150
+
+
+class Forecast(NamedTuple):
+    """A row for each past period and the next, and a column per item.
+
+    `mean` is the demand expected in the periods that begin with that row. Its error,
+    divided by `root`, has a standard deviation of about `spread`. Both are 0 where
+    there is nothing to go by, or the shop is expected to be closed.
+    """
+
+    mean: Floats
+    root: Floats
+    spread: Floats
+
+
+def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
+    """Forecast each period, or each item's total over its `spans` from that period on."""
+    past, size = history.sales.shape
+    result = Forecast(*np.zeros((3, past + 1, size)))
+    smoothers, effects = _Smoothers(history), _Effects(history)
+    seen, usual, squares, weight = np.zeros((4, size))
+    variance = np.zeros(size)
+    within = np.ones((1, size)) if spans is None else np.arange(spans.max())[:, None] < spans
+    for now in range(past + 1):
+        lift = effects.lift(now)
+        each = smoothers.predict(now, seen) * lift
+        blend = (smoothers.weights * each).sum(axis=(0, 1))
+        ahead = slice(now, now + len(within))
+        counted = within * ~history.shut[ahead, None]
+        if history.forecast is not None:
+            blend = np.nan_to_num(history.forecast[now])
+            total = np.where(within, history.forecast[ahead], 0).sum(axis=0)
+        else:
+            total = blend * counted[0] if spans is None else smoothers.total(ahead, counted)
+        # Errors grow like the root of the forecast, as those of counts do.
+        result.mean[now], result.spread[now] = total, np.sqrt(variance)
+        result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0)) * (seen > 0)
+        if now == past:
+            break
+
+        known = ~np.isnan(history.sales[now])
+        if history.forecast is not None:
+            known &= ~np.isnan(history.forecast[now])
+        demand, tested = np.where(known, history.sales[now], blend), known & (seen > 0)
+        root = np.sqrt(blend + 0.05 * usual) + _TINY
+        error = np.where(tested, demand - blend, 0) / root
+        square = error**2
+        if (hidden := history.sold_out[now] & tested).any():
+            error, square = _beyond(error, np.sqrt(variance), hidden)
+            demand = np.where(hidden, blend + error * root, demand)
+        first = np.where(known & ~tested, _FIRST_SPREAD**2 * demand, 0)
+        fade = np.where(known, _MEMORY, 1)
+        squares, weight = squares * fade + square + first, weight * fade + known
+        variance = squares / np.maximum(weight, 1)
+        smoothers.score(fade, np.where(tested, demand - each, 0) / root)
+
+        seen += known
+        speed = known / np.maximum(seen, 1)  # early on, a level is the plain average
+        reach = np.where(seen > 10, _OUTLIER * np.sqrt(variance) * root, np.inf)
+        usual_demand = np.clip(demand, blend - reach, blend + reach) / lift
+        usual += np.maximum(speed, 0.01 * known) * (usual_demand - usual)
+        smoothers.learn(now, usual_demand, speed, doubt=0.1 * usual + 3 * variance)
+        if history.features:
+            moved = effects.learn(demand, blend, variance, tested, smoothers.speed(speed))
+            smoothers.rescale(moved)
+    return Forecast(*(np.nan_to_num(table, copy=False) for table in result))
+
+
+def _beyond(error: Floats, spread: Floats, hidden: np.ndarray) -> tuple[Floats, Floats]:
+    """Return the mean and mean square of a normal error that is at least `error`."""
+    bound = np.clip(error / (spread + _TINY), -20, 1e6)
+    excess = spread * np.sqrt(2 / np.pi) / erfcx(bound / np.sqrt(2))
+    mean = np.where(hidden, np.maximum(excess, error), error)
+    return mean, np.where(hidden, spread**2 + error * mean, error**2)
+
+
+class _Smoothers:
+    """Levels by season, speed and item, and the seasons' factors that multiply them."""
+
+    def __init__(self, history: History) -> None:
+        self.slots, size = history.slots, history.sales.shape[1]
+        self.seasons = np.arange(count := self.slots.shape[1])
+        self.levels, self.losses, self.weights = np.zeros((3, count, len(_SPEEDS), size))
+        # A factor is what was sold in its slot, over what a steady level would have.
+        self.sold, self.due = np.zeros((2, count, self.slots.max() + 1, size))
+        self.factors, self.steady = np.ones(self.sold.shape), np.zeros((count, size))
+        self.steady_speed = 1 / (self.slots.max(axis=0) + 1)[:, None]
+
+    def predict(self, now: int, seen: Floats) -> Floats:
+        """Weigh the smoothers, and return the forecast of each."""
+        losses = self.losses + _TINY
+        power = np.minimum(seen / 2, _SHARPNESS)
+        self.weights = (losses.min(axis=(0, 1)) / losses) ** power
+        self.weights[1:] /= max(len(self.seasons) - 1, 1)  # the seasons share one vote
+        self.weights /= self.weights.sum(axis=(0, 1))
+        return self.levels * self.factors[self.seasons, self.slots[now], None]
+
+    def total(self, rows: slice, counted: np.ndarray) -> Floats:
+        factors = (self.factors[self.seasons, self.slots[rows]] * counted[:, None]).sum(0)
+        return (self.weights * self.levels * factors[:, None]).sum(axis=(0, 1))
+
+    def score(self, fade: Floats, errors: Floats) -> None:
+        self.losses = self.losses * fade + errors**2
+
+    def speed(self, least: Floats) -> Floats:
+        blended = (self.weights * _SPEEDS).sum(axis=(0, 1))
+        return np.maximum(blended, least) * (least > 0)
+
+    def learn(self, now: int, demand: Floats, speed: Floats, doubt: Floats) -> None:
+        """Move towards `demand`. Each factor starts with `doubt` units in favour of 1."""
+        slot, known = (self.seasons, self.slots[now]), speed > 0
+        factor = self.factors[slot]
+        # A slot that sells little says little about the level.
+        step = known / np.maximum(factor, 1)
+        gap = (demand - self.levels * factor[:, None]) * step[:, None]
+        self.levels += np.maximum(_SPEEDS, speed) * gap
+        gap = (demand - self.steady * factor) * step
+        self.steady += np.maximum(self.steady_speed, speed) * gap
+        fade = 1 - _SEASON_SPEED * known
+        self.sold[slot] = sold = self.sold[slot] * fade + demand * known
+        self.due[slot] = due = self.due[slot] * fade + self.steady * known
+        self.factors[slot] = (sold + doubt + _TINY) / (due + doubt + _TINY)
+        self.factors[0] = 1
+
+    def rescale(self, by: Floats) -> None:
+        self.levels *= by
+        self.steady *= by
+
+
+class _Effects:
+    """The features' multiplier, by recursive ridge regression on relative errors.
+
+    A level already holds the effect of recent weather, say. So each feature is measured
+    from its own recent values, smoothed as quickly as the level is.
+    """
+
+    def __init__(self, history: History) -> None:
+        size, count = history.sales.shape[1], len(history.features)
+        self.tables = history.features
+        self.slopes, self.usual, self.widest, self.gaps = np.zeros((4, size, count))
+        self.moments = np.zeros((size, count, count))
+
+    def lift(self, now: int) -> Floats | float:
+        for at, table in enumerate(self.tables):
+            self.gaps[:, at] = table[now] - self.usual[:, at]
+        return self._multiplier(self.gaps) if self.tables else 1.0
+
+    def _multiplier(self, gaps: Floats) -> Floats:
+        return np.exp(np.clip((self.slopes * gaps).sum(axis=1), -4, 4))
+
+    def learn(
+        self, demand: Floats, mean: Floats, variance: Floats, tested: Floats, speed: Floats
+    ) -> Floats:
+        """Learn from one period, and return how far the levels must move with `usual`."""
+        gaps, mean = self.gaps * tested[:, None], mean + _TINY
+        # The log of demand over forecast, but nearly linear where counts are small.
+        cushion = variance + 0.1 * mean
+        error = np.log((demand + cushion) / (mean + cushion)) * (1 + cushion / mean)
+        trust = mean / (cushion + mean)
+        self.moments += gaps[:, :, None] * gaps[:, None] * trust[:, None, None]
+        self.widest = np.maximum(self.widest, np.abs(gaps))
+        width = np.where(self.widest > 0, self.widest, 1)  # so that units do not matter
+        noise = variance / (cushion + mean) / _EFFECT**2 + 0.01
+        system = self.moments / (width[:, :, None] * width[:, None])
+        system += noise[:, None, None] * np.eye(gaps.shape[1])
+        pull = gaps / width * (error * trust)[:, None]
+        self.slopes += np.linalg.solve(system, pull[..., None])[..., 0] / width
+        self.usual += (moves := speed[:, None] * self.gaps)
+        return self._multiplier(moves)

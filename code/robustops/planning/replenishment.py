@@ -1,0 +1,288 @@
+"""Orders for stock that carries over, protected by errors over the whole lead time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from robustops import _inputs
+from robustops._inputs import Floats, PerItem
+from robustops._results import Result
+from robustops.planning import _comparison, _forecast, _history, _scenarios, _stock
+from robustops.planning._history import History, Progress
+from robustops.planning._stock import Rule
+
+_RULES = ["plan", "textbook", "totals of the last 52"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ReplenishmentPlan(Result):
+    """The orders to place now, and how the same rule would have done in the past.
+
+    Attributes
+    ----------
+    order
+        What to order of each item at the start of the next period.
+    level, reorder_point
+        The rule behind it: if the stock on hand and on order is below the reorder point
+        (s), order up to the level (S). They differ only with a `fixed_cost`.
+    forecast, budget
+        The demand expected in the lead time and one more period, and the protection
+        beyond it, in deviations of that forecast.
+    period
+        The date that was taken to come next, or None if `sales` has no dates.
+    in_stock
+        The share of compared periods in which each item had no shortage.
+    levels, reorder_points, orders
+        A row per period of `sales`, each made from earlier rows alone.
+    stock
+        What those orders left at each period's end. A shortage is negative.
+    comparison
+        The share of periods in stock, and the stock, orders and cost per period, for
+        the plan and for two simple rules. Each has its `value`, and the plan's value
+        less the rule's, with 95% intervals.
+    notes
+        What was assumed, and the items whose orders deserve doubt.
+    """
+
+    order: pd.Series
+    level: pd.Series
+    reorder_point: pd.Series
+    forecast: pd.Series
+    budget: pd.Series
+    period: pd.Timestamp | None
+    in_stock: pd.Series
+    levels: pd.DataFrame
+    reorder_points: pd.DataFrame
+    orders: pd.DataFrame
+    stock: pd.DataFrame
+    comparison: pd.DataFrame
+    notes: list[str]
+
+
+def plan_replenishment(
+    sales: ArrayLike,
+    *,
+    lead_time: PerItem,
+    service_level: PerItem | None = None,
+    holding_cost: PerItem | None = None,
+    shortage_cost: PerItem | None = None,
+    on_hand: PerItem = 0,
+    on_order: PerItem = 0,
+    fixed_cost: PerItem = 0,
+    min_order: PerItem = 0,
+    pack: PerItem = 1,
+    lost_sales: bool = False,
+    forecast: ArrayLike | None = None,
+    season: int | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> ReplenishmentPlan:
+    """Order up to the forecast for the lead time, plus a budget of its deviations.
+
+    The budget is what would have been enough, in past periods, as often as the target
+    asks. Items with few periods borrow it from the others. Every number may be one for
+    all items, or one each.
+
+    Parameters
+    ----------
+    sales
+        A row per period and a column per item, as from `read_demand`, and taken to be
+        the demand. NaN is a period with no record.
+    lead_time
+        An order placed at the start of period t can serve period t + `lead_time`.
+    service_level
+        The share of periods that should end with no shortage.
+    holding_cost, shortage_cost
+        Per unit left, and per unit short, at a period's end. Give both, or
+        `service_level`. They make a target of shortage / (shortage + holding).
+    on_hand, on_order
+        The stock now, negative for a backlog, and what is ordered but not yet here.
+    fixed_cost
+        The fee for each order of an item. It needs `holding_cost`.
+    min_order, pack
+        An order is at least the one, and a multiple of the other. A `pack` of 0 allows
+        any amount.
+    lost_sales
+        Whether demand that finds no stock goes away. Otherwise it waits.
+    forecast
+        A forecast to use in place of ours, like `sales` but with `lead_time` + 1 more
+        rows. Each row must have been made `lead_time` periods before its own began.
+    season, workers, progress
+        As in `plan_perishables`.
+
+    Examples
+    --------
+    >>> sales = pd.DataFrame({"nails": [10] * 300})
+    >>> terms = {"lead_time": 2, "service_level": 0.9, "on_hand": 8, "on_order": 12}
+    >>> plan_replenishment(sales, **terms, pack=6).order.to_dict()
+    {'nails': 12.0}
+    """
+    if not isinstance(lost_sales, bool | np.bool):
+        raise ValueError(f"lost_sales must be True or False, not {lost_sales!r:.60}")
+    given = {
+        "lead_time": lead_time,
+        "service_level": service_level,
+        "holding_cost": holding_cost,
+        "shortage_cost": shortage_cost,
+        "on_hand": on_hand,
+        "on_order": on_order,
+        "fixed_cost": fixed_cost,
+        "min_order": min_order,
+        "pack": pack,
+    }
+    table, notes = _history.sales_table(sales, *given.values()), list[str]()
+    index, items = table.axes
+    terms = _terms(given, items, lost_sales, notes)
+    ahead = int(terms["lead_time"].max()) + 1
+    history, period = _history.gather(table, ahead, notes, season=season, forecast=forecast)
+    mean, deviation, *rivals = _history.in_blocks(_forecasts, history, terms, workers, progress)
+
+    demand, whole = table.fillna(0).to_numpy(), _history.whole_so_far(history.sales)
+    scored = table.notna().to_numpy() & _settled(history, terms)
+    policy = _Policy(terms, mean, deviation, whole, scored)
+    runs = [_stock.replay(demand, terms, lost_sales, policy)]
+    for points in rivals:
+        runs += [_stock.replay(demand, terms, lost_sales, lambda now, _, points=points: policy.around(points[now], now))]
+    scored[: _comparison.first_scored(len(index))] = False
+    (orders, stock), now = runs[0], Rule(policy.points[-1], policy.levels[-1])
+    position = (terms["on_hand"] + terms["on_order"]).to_numpy()
+    order = _stock.order(now, position, terms["min_order"].to_numpy(), terms["pack"].to_numpy())
+    served = pd.DataFrame(stock > -1e-9 * demand, columns=items, dtype=float).where(scored)
+    return ReplenishmentPlan(
+        order=pd.Series(order, items, name="order"),
+        level=pd.Series(now.level, items, name="level"),
+        reorder_point=pd.Series(now.point, items, name="reorder point"),
+        forecast=pd.Series(mean[-1], items, name="forecast"),
+        budget=pd.Series(policy.budget, items, name="budget"),
+        period=period,
+        in_stock=served.mean().rename("in stock"),
+        levels=pd.DataFrame(policy.levels[:-1], index, items),
+        reorder_points=pd.DataFrame(policy.points[:-1], index, items),
+        orders=pd.DataFrame(orders, index, items),
+        stock=pd.DataFrame(stock, index, items),
+        comparison=_compare(runs, demand, scored, terms),
+        notes=notes,
+    )
+
+
+def _terms(given: dict, items: pd.Index, lost_sales: bool, notes: list[str]) -> pd.DataFrame:
+    """Return each item's numbers, with a service level and costs that agree."""
+    terms = pd.DataFrame(index=items)
+    for name, value in given.items():
+        low = -np.inf if name == "on_hand" and not lost_sales else 0
+        if value is not None or name not in ("service_level", "holding_cost", "shortage_cost"):
+            terms[name] = _inputs.per_item(name, value, len(items), items, low)
+
+    def require(name: str, valid: pd.Series, what: str) -> None:
+        if not valid.all():
+            item, value = next(terms[name][~valid].items())
+            raise ValueError(f"{name} must be {what}, but is {value:g} for item {item!r}")
+
+    lead = terms["lead_time"]
+    require("lead_time", (lead % 1 == 0) & (lead <= 1000), "a whole number, up to 1000")
+    if ("service_level" in terms) == ("shortage_cost" in terms):
+        raise ValueError("give either service_level, or holding_cost and shortage_cost")
+    if "holding_cost" not in terms:
+        if "shortage_cost" in terms or terms["fixed_cost"].any():
+            name = "shortage_cost" if "shortage_cost" in terms else "fixed_cost"
+            raise ValueError(f"{name} needs a holding_cost to be weighed against")
+        terms["holding_cost"] = 1.0
+    require("holding_cost", (holding := terms["holding_cost"]) > 0, "above 0")
+    if "service_level" in terms:
+        level = terms["service_level"]
+        require("service_level", (0 < level) & (level < 1), "a share such as 0.95, below 1")
+        terms["shortage_cost"] = holding * level / (1 - level)
+        notes.append(
+            "Costs are those that the service level implies: a unit short costs "
+            f"{(level / (1 - level)).iloc[0]:.3g} times a unit held, for {items[0]!r}."
+        )
+    else:
+        require("shortage_cost", (shortage := terms["shortage_cost"]) > 0, "above 0")
+        terms["service_level"] = np.minimum(shortage / (shortage + holding), 1 - 1e-9)
+    return terms.astype({"lead_time": int})
+
+
+def _forecasts(history: History, terms: pd.DataFrame) -> Floats:
+    """Return the mean and deviation of lead-time demand, then each rival's levels."""
+    spans, targets = terms["lead_time"].to_numpy() + 1, terms["service_level"].to_numpy()
+    mean, deviation, textbook, totals = result = np.zeros((4, len(history.sales) + 1, len(terms)))
+    found = _forecast.forecast(history, spans)
+    mean[:], deviation[:] = found.mean, found.root * found.spread
+    sales = pd.DataFrame(history.sales)
+    smooth = sales.ewm(alpha=0.2, adjust=False, ignore_na=True).mean()
+    sigma = ((sales - smooth.shift()) ** 2).rolling(52, min_periods=1).mean() ** 0.5
+    textbook[1:] = np.nan_to_num(spans * smooth + ndtri(targets) * np.sqrt(spans) * sigma.fillna(0))
+    for at, (span, target) in enumerate(zip(spans, targets, strict=True)):
+        sums = span * sales[at].rolling(span, min_periods=1).mean().to_numpy()
+        totals[:, at] = _scenarios.quantiles(_scenarios.windows(sums, 52), target)
+    return result
+
+
+def _settled(history: History, terms: pd.DataFrame) -> np.ndarray:
+    """Say where an item had sold early enough for an order to have arrived."""
+    first = np.where(np.isnan(history.sales).all(axis=0), np.inf, np.isnan(history.sales).argmin(axis=0))
+    return np.arange(len(history.sales))[:, None] > first + terms["lead_time"].to_numpy()
+
+
+class _Policy:
+    """The plan's rule in each period, with a budget learned from its own shortages."""
+
+    def __init__(
+        self, terms: pd.DataFrame, mean: Floats, deviation: Floats, whole: np.ndarray, scored: np.ndarray
+    ) -> None:
+        self.mean, self.deviation, self.whole, self.scored = mean, deviation, whole, scored
+        self.terms = {name: column.to_numpy() for name, column in terms.items()}
+        self.points, self.levels, self.used, self.scales = np.zeros((4, *mean.shape))
+        self.errors, self.refresh = np.full(mean.shape, np.nan), 0
+
+    def batch(self, now: int) -> tuple[Floats, Floats]:
+        """Return S - s, and the range over which batches spread the position."""
+        t = self.terms
+        rate = self.mean[now] / (t["lead_time"] + 1)
+        economic = np.sqrt(2 * t["fixed_cost"] * rate / t["holding_cost"] / t["service_level"])
+        gap = np.maximum(economic - rate / 2, 0) * (economic > rate)
+        return gap, np.maximum.reduce([gap, t["min_order"] - rate, t["pack"] - 1])
+
+    def around(self, point: Floats, now: int) -> Rule:
+        """Return the rule with this reorder point, in whole units if sales are."""
+        rule = np.maximum(point, 0) + np.array([0 * point, self.batch(now)[0] * (point > 0)])
+        return Rule(*np.where(self.whole[now], rule.round(), rule))
+
+    def __call__(self, now: int, stock: Floats) -> Rule:
+        lead, items = self.terms["lead_time"], np.arange(stock.shape[1])
+        if now:  # the budget that would have just been enough for the last period
+            then = np.maximum(now - 1 - lead, 0), items
+            known = self.scored[now - 1] & (self.scales[then] > 0)
+            spare = stock[-1] / np.where(known, self.scales[then], np.nan)
+            self.errors[now - 1] = self.used[then] - spare
+        if now >= self.refresh:
+            self.budget = _stock.budgets(self.errors[:now], self.terms["service_level"], lead)
+            self.refresh = now + 1 + min(now // 25, 6)
+        width = self.batch(now)[1] * (self.mean[now] > 0)
+        scale = self.scales[now] = np.hypot(self.deviation[now], width / 12**0.5)
+        plain = self.mean[now] + self.budget * self.deviation[now]
+        point = np.maximum(self.mean[now] + self.budget * scale - width / 2, np.minimum(plain, 1))
+        self.used[now] = self.budget
+        self.points[now], self.levels[now] = rule = self.around(point, now)
+        return rule
+
+
+def _compare(runs: list, demand: Floats, scored: np.ndarray, terms: pd.DataFrame) -> pd.DataFrame:
+    records = []
+    for orders, stock in runs:
+        held, placed = np.maximum(stock, 0) * scored, (orders > 0) & scored
+        cost = held @ terms["holding_cost"] + placed @ terms["fixed_cost"]
+        cost += (np.maximum(-stock, 0) * scored) @ terms["shortage_cost"]
+        served = (stock > -1e-9 * demand - 1e-300) & scored
+        records.append([*(x.sum(axis=1) for x in (scored, served, held, placed)), cost])
+    measures = {
+        "in stock": lambda r: r[:, 1].sum(axis=1) / r[:, 0].sum(axis=1),
+        "units held": lambda r: r[:, 2].mean(axis=1),
+        "orders placed": lambda r: r[:, 3].mean(axis=1),
+        "cost": lambda r: r[:, 4].mean(axis=1),
+    }
+    block = max(7, 2 * int(terms["lead_time"].max() + 1))
+    return _comparison.compare(_RULES, np.array(records)[..., scored.any(axis=1)], measures, block)
