@@ -16,9 +16,10 @@ from robustops.planning._history import History
 _SPEEDS = np.array([0.01, 0.04, 0.12, 0.3, 0.7])[:, None]  # of the levels
 _SEASON_SPEED = 0.03
 _MEMORY = 0.975  # of squared errors, from one period to the next
-_SHARPNESS = 8  # a smoother's weight is its squared errors to minus this power
+_SHARPNESS = 5  # a smoother's weight is its squared errors to minus this power
 _OUTLIER = 2.5  # a level learns from no error of more standard deviations than this
 _FIRST_SPREAD = 0.3  # the error of a new item's forecast, as a share of it
+_LEARNING = 5  # after n periods, errors are 1 + this / n times their final size
 _EFFECT = 0.2  # how far a feature is expected to move demand, before any is seen
 _TINY = 1e-150
 
@@ -57,7 +58,8 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
             total = blend * counted[0] if spans is None else smoothers.total(ahead, counted)
         # Errors grow like the root of the forecast, as those of counts do.
         result.mean[now], result.spread[now] = total, np.sqrt(variance)
-        result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0)) * (seen > 0)
+        result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0))
+        result.root[now] *= (seen > 0) * (1 + _LEARNING / np.maximum(seen, _LEARNING))
         if now == past:
             break
 

@@ -1,6 +1,7 @@
 """Orders for stock that carries over, protected by errors over the whole lead time."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,18 @@ from robustops import _inputs
 from robustops._inputs import Floats, PerItem
 from robustops._results import Result
 from robustops.planning import _comparison, _forecast, _history, _scenarios, _stock
+from robustops.planning._forecast import Forecast
 from robustops.planning._history import History, Progress
-from robustops.planning._stock import Rule
+from robustops.planning._protection import Protection
+from robustops.planning._stock import Rule, Terms
 
 _RULES = ["plan", "textbook", "totals of the last 52"]
+_MEASURES = {  # of what `_record` returns
+    "in stock": lambda rows: rows[:, 1].sum(axis=1) / rows[:, 0].sum(axis=1),
+    "units held": lambda rows: rows[:, 2].mean(axis=1),
+    "orders placed": lambda rows: rows[:, 3].mean(axis=1),
+    "cost": lambda rows: rows[:, 4].mean(axis=1),
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -135,35 +144,42 @@ def plan_replenishment(
     }
     table, notes = _history.sales_table(sales, *given.values()), list[str]()
     index, items = table.axes
-    terms = _terms(given, items, lost_sales, notes)
-    ahead = int(terms["lead_time"].max()) + 1
+    frame = _terms(given, items, lost_sales, notes)
+    ahead = int(frame["lead_time"].max()) + 1
     history, period = _history.gather(table, ahead, notes, season=season, forecast=forecast)
-    mean, deviation, *rivals = _history.in_blocks(_forecasts, history, terms, workers, progress)
+    found = _history.in_blocks(_forecasts, history, frame, workers, progress)
+    expected, terms = Forecast(*found[:3]), {n: frame[n].to_numpy() for n in frame}
 
     demand, whole = table.fillna(0).to_numpy(), _history.whole_so_far(history.sales)
-    scored = table.notna().to_numpy() & _settled(history, terms)
-    policy = _Policy(terms, mean, deviation, whole, scored)
-    runs = [_stock.replay(demand, terms, lost_sales, policy)]
-    for points in rivals:
-        runs += [_stock.replay(demand, terms, lost_sales, lambda now, _, points=points: policy.around(points[now], now))]
-    scored[: _comparison.first_scored(len(index))] = False
-    (orders, stock), now = runs[0], Rule(policy.points[-1], policy.levels[-1])
-    position = (terms["on_hand"] + terms["on_order"]).to_numpy()
-    order = _stock.order(now, position, terms["min_order"].to_numpy(), terms["pack"].to_numpy())
-    served = pd.DataFrame(stock > -1e-9 * demand, columns=items, dtype=float).where(scored)
+    # A period counts once an order made after the item's first sale can have arrived.
+    age = np.maximum.accumulate(demand > 0).cumsum(axis=0)
+    counted = table.notna().to_numpy() & (age > terms["lead_time"] + 1)
+    plan = Protection(expected, terms, whole, counted)
+    orders, stock = _stock.replay(demand, terms, lost_sales, plan)
+    scored = counted & (np.arange(len(index)) >= _comparison.first_scored(len(index)))[:, None]
+    records = [_record(orders, stock, demand, scored, terms)]
+    for points in found[3:]:
+        gap = _stock.batches(expected.mean / (terms["lead_time"] + 1), terms)[0]
+        rule = partial(_at, _stock.rule_at(points, gap, whole))
+        run = _stock.replay(demand, terms, lost_sales, rule)
+        records.append(_record(*run, demand, scored, terms))
+    some = np.array(records)[..., scored.any(axis=1)]
+    now = Rule(plan.points[-1], plan.levels[-1])
+    order = _stock.order(now, terms["on_hand"] + terms["on_order"], terms)
+    served = pd.DataFrame(np.where(scored, _served(stock, demand), np.nan), columns=items)
     return ReplenishmentPlan(
         order=pd.Series(order, items, name="order"),
         level=pd.Series(now.level, items, name="level"),
         reorder_point=pd.Series(now.point, items, name="reorder point"),
-        forecast=pd.Series(mean[-1], items, name="forecast"),
-        budget=pd.Series(policy.budget, items, name="budget"),
+        forecast=pd.Series(expected.mean[-1], items, name="forecast"),
+        budget=pd.Series(plan.budget, items, name="budget"),
         period=period,
         in_stock=served.mean().rename("in stock"),
-        levels=pd.DataFrame(policy.levels[:-1], index, items),
-        reorder_points=pd.DataFrame(policy.points[:-1], index, items),
+        levels=pd.DataFrame(plan.levels[:-1], index, items),
+        reorder_points=pd.DataFrame(plan.points[:-1], index, items),
         orders=pd.DataFrame(orders, index, items),
         stock=pd.DataFrame(stock, index, items),
-        comparison=_compare(runs, demand, scored, terms),
+        comparison=_comparison.compare(_RULES, some, _MEASURES, max(7, 2 * ahead)),
         notes=notes,
     )
 
@@ -205,84 +221,35 @@ def _terms(given: dict, items: pd.Index, lost_sales: bool, notes: list[str]) -> 
     return terms.astype({"lead_time": int})
 
 
-def _forecasts(history: History, terms: pd.DataFrame) -> Floats:
-    """Return the mean and deviation of lead-time demand, then each rival's levels."""
+def _forecasts(history: History, terms: pd.DataFrame) -> tuple[Floats, ...]:
+    """Return the forecast of lead-time demand, then each rival's reorder points."""
     spans, targets = terms["lead_time"].to_numpy() + 1, terms["service_level"].to_numpy()
-    mean, deviation, textbook, totals = result = np.zeros((4, len(history.sales) + 1, len(terms)))
-    found = _forecast.forecast(history, spans)
-    mean[:], deviation[:] = found.mean, found.root * found.spread
+    textbook, totals = np.zeros((2, len(history.sales) + 1, len(terms)))
     sales = pd.DataFrame(history.sales)
     smooth = sales.ewm(alpha=0.2, adjust=False, ignore_na=True).mean()
-    sigma = ((sales - smooth.shift()) ** 2).rolling(52, min_periods=1).mean() ** 0.5
-    textbook[1:] = np.nan_to_num(spans * smooth + ndtri(targets) * np.sqrt(spans) * sigma.fillna(0))
+    variance = ((sales - smooth.shift()) ** 2).ewm(alpha=0.05, ignore_na=True).mean()
+    safety = ndtri(targets) * np.sqrt(spans * variance.fillna(0))
+    textbook[1:] = np.nan_to_num(spans * smooth + safety)
     for at, (span, target) in enumerate(zip(spans, targets, strict=True)):
         sums = span * sales[at].rolling(span, min_periods=1).mean().to_numpy()
         totals[:, at] = _scenarios.quantiles(_scenarios.windows(sums, 52), target)
-    return result
+    return *_forecast.forecast(history, spans), textbook, totals
 
 
-def _settled(history: History, terms: pd.DataFrame) -> np.ndarray:
-    """Say where an item had sold early enough for an order to have arrived."""
-    first = np.where(np.isnan(history.sales).all(axis=0), np.inf, np.isnan(history.sales).argmin(axis=0))
-    return np.arange(len(history.sales))[:, None] > first + terms["lead_time"].to_numpy()
+def _at(rules: Rule, now: int, _: Floats) -> Rule:
+    return Rule(rules.point[now], rules.level[now])
 
 
-class _Policy:
-    """The plan's rule in each period, with a budget learned from its own shortages."""
-
-    def __init__(
-        self, terms: pd.DataFrame, mean: Floats, deviation: Floats, whole: np.ndarray, scored: np.ndarray
-    ) -> None:
-        self.mean, self.deviation, self.whole, self.scored = mean, deviation, whole, scored
-        self.terms = {name: column.to_numpy() for name, column in terms.items()}
-        self.points, self.levels, self.used, self.scales = np.zeros((4, *mean.shape))
-        self.errors, self.refresh = np.full(mean.shape, np.nan), 0
-
-    def batch(self, now: int) -> tuple[Floats, Floats]:
-        """Return S - s, and the range over which batches spread the position."""
-        t = self.terms
-        rate = self.mean[now] / (t["lead_time"] + 1)
-        economic = np.sqrt(2 * t["fixed_cost"] * rate / t["holding_cost"] / t["service_level"])
-        gap = np.maximum(economic - rate / 2, 0) * (economic > rate)
-        return gap, np.maximum.reduce([gap, t["min_order"] - rate, t["pack"] - 1])
-
-    def around(self, point: Floats, now: int) -> Rule:
-        """Return the rule with this reorder point, in whole units if sales are."""
-        rule = np.maximum(point, 0) + np.array([0 * point, self.batch(now)[0] * (point > 0)])
-        return Rule(*np.where(self.whole[now], rule.round(), rule))
-
-    def __call__(self, now: int, stock: Floats) -> Rule:
-        lead, items = self.terms["lead_time"], np.arange(stock.shape[1])
-        if now:  # the budget that would have just been enough for the last period
-            then = np.maximum(now - 1 - lead, 0), items
-            known = self.scored[now - 1] & (self.scales[then] > 0)
-            spare = stock[-1] / np.where(known, self.scales[then], np.nan)
-            self.errors[now - 1] = self.used[then] - spare
-        if now >= self.refresh:
-            self.budget = _stock.budgets(self.errors[:now], self.terms["service_level"], lead)
-            self.refresh = now + 1 + min(now // 25, 6)
-        width = self.batch(now)[1] * (self.mean[now] > 0)
-        scale = self.scales[now] = np.hypot(self.deviation[now], width / 12**0.5)
-        plain = self.mean[now] + self.budget * self.deviation[now]
-        point = np.maximum(self.mean[now] + self.budget * scale - width / 2, np.minimum(plain, 1))
-        self.used[now] = self.budget
-        self.points[now], self.levels[now] = rule = self.around(point, now)
-        return rule
+def _served(stock: Floats, demand: Floats) -> np.ndarray:
+    return stock >= -1e-9 * demand
 
 
-def _compare(runs: list, demand: Floats, scored: np.ndarray, terms: pd.DataFrame) -> pd.DataFrame:
-    records = []
-    for orders, stock in runs:
-        held, placed = np.maximum(stock, 0) * scored, (orders > 0) & scored
-        cost = held @ terms["holding_cost"] + placed @ terms["fixed_cost"]
-        cost += (np.maximum(-stock, 0) * scored) @ terms["shortage_cost"]
-        served = (stock > -1e-9 * demand - 1e-300) & scored
-        records.append([*(x.sum(axis=1) for x in (scored, served, held, placed)), cost])
-    measures = {
-        "in stock": lambda r: r[:, 1].sum(axis=1) / r[:, 0].sum(axis=1),
-        "units held": lambda r: r[:, 2].mean(axis=1),
-        "orders placed": lambda r: r[:, 3].mean(axis=1),
-        "cost": lambda r: r[:, 4].mean(axis=1),
-    }
-    block = max(7, 2 * int(terms["lead_time"].max() + 1))
-    return _comparison.compare(_RULES, np.array(records)[..., scored.any(axis=1)], measures, block)
+def _record(
+    orders: Floats, stock: Floats, demand: Floats, scored: np.ndarray, terms: Terms
+) -> list[Floats]:
+    """Return each period's items, those in stock, units held, orders and cost."""
+    held, placed = np.maximum(stock, 0) * scored, (orders > 0) & scored
+    cost = held * terms["holding_cost"] + placed * terms["fixed_cost"]
+    cost += np.maximum(-stock, 0) * scored * terms["shortage_cost"]
+    served = _served(stock, demand) & scored
+    return [each.sum(axis=1) for each in (scored, served, held, placed, cost)]
