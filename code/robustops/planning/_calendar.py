@@ -14,7 +14,11 @@ _LENGTHS = {"month": [12], "week": [52], "quarter": [4], "year": []}
 
 def spacing(times: pd.DatetimeIndex) -> pd.Timedelta:
     """Return the usual time from one period to the next."""
-    return times.diff()[1:].sort_values()[(len(times) - 2) // 2] if times.size > 1 else _DAY
+    return (
+        times.diff()[1:].sort_values()[(len(times) - 2) // 2]
+        if times.size > 1
+        else _DAY
+    )
 
 
 def following(times: pd.DatetimeIndex, count: int) -> pd.DatetimeIndex:
@@ -75,6 +79,8 @@ def usually_closed(closed: Flags, slots: Slots) -> Flags:
     result = np.zeros(len(slots), bool)
     for places in slots.T[1:] if closed.any() else ():
         before = shut.groupby(places).shift().groupby(places)
-        share = before.transform(lambda past: past.ewm(halflife=3, min_periods=2).mean())
+        share = before.transform(
+            lambda past: past.ewm(halflife=3, min_periods=2).mean()
+        )
         result |= share.to_numpy() > 0.7
     return result

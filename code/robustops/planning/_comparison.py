@@ -8,7 +8,7 @@ import pandas as pd
 from robustops._inputs import Floats
 from robustops._resampling import resample
 
-_RESAMPLES = 4
+_RESAMPLES = 400
 _COLUMNS = ["value", "low", "high", "plan_less_rule", "less_low", "less_high"]
 
 

@@ -14,9 +14,11 @@ from robustops._inputs import Floats
 from robustops.planning._history import History
 
 _SPEEDS = np.array([0.01, 0.04, 0.12, 0.3, 0.7])[:, None]  # of the levels
-_SEASON_SPEED = 0.03
+_SEASON_SPEEDS = [0.03, 0.2]
 _MEMORY = 0.975  # of squared errors, from one period to the next
-_SHARPNESS = 5  # a smoother's weight is its squared errors to minus this power
+# A weight falls with these powers of a smoother's squared errors, and of its season's.
+# Errors one period ahead say less about a total of several.
+_POWERS_FOR_ONE, _POWERS_FOR_TOTAL = (5, 10), (3, 0)
 _OUTLIER = 2.5  # a level learns from no error of more standard deviations than this
 _FIRST_SPREAD = 0.3  # the error of a new item's forecast, as a share of it
 _LEARNING = 5  # after n periods, errors are 1 + this / n times their final size
@@ -41,10 +43,13 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
     """Forecast each period, or each item's total over its `spans` from that period on."""
     past, size = history.sales.shape
     result = Forecast(*np.zeros((3, past + 1, size)))
-    smoothers, effects = _Smoothers(history), _Effects(history)
+    powers = _POWERS_FOR_ONE if spans is None else _POWERS_FOR_TOTAL
+    smoothers, effects = _Smoothers(history, powers), _Effects(history)
     seen, usual, squares, weight = np.zeros((4, size))
     variance = np.zeros(size)
-    within = np.ones((1, size)) if spans is None else np.arange(spans.max())[:, None] < spans
+    within = (
+        np.ones((1, size)) if spans is None else np.arange(spans.max())[:, None] < spans
+    )
     for now in range(past + 1):
         lift = effects.lift(now)
         each = smoothers.predict(now, seen) * lift
@@ -55,7 +60,9 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
             blend = np.nan_to_num(history.forecast[now])
             total = np.where(within, history.forecast[ahead], 0).sum(axis=0)
         else:
-            total = blend * counted[0] if spans is None else smoothers.total(ahead, counted)
+            total = (
+                blend * counted[0] if spans is None else smoothers.total(ahead, counted)
+            )
         # Errors grow like the root of the forecast, as those of counts do.
         result.mean[now], result.spread[now] = total, np.sqrt(variance)
         result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0))
@@ -86,7 +93,9 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         usual += np.maximum(speed, 0.01 * known) * (usual_demand - usual)
         smoothers.learn(now, usual_demand, speed, doubt=0.1 * usual + 3 * variance)
         if history.features:
-            moved = effects.learn(demand, blend, variance, tested, smoothers.speed(speed))
+            moved = effects.learn(
+                demand, blend, variance, tested, smoothers.speed(speed)
+            )
             smoothers.rescale(moved)
     return Forecast(*(np.nan_to_num(table, copy=False) for table in result))
 
@@ -102,10 +111,14 @@ def _beyond(error: Floats, spread: Floats, hidden: np.ndarray) -> tuple[Floats, 
 class _Smoothers:
     """Levels by season, speed and item, and the seasons' factors that multiply them."""
 
-    def __init__(self, history: History) -> None:
-        self.slots, size = history.slots, history.sales.shape[1]
+    def __init__(self, history: History, powers: tuple[int, int]) -> None:
+        given, size, self.powers = history.slots[:, 1:], history.sales.shape[1], powers
+        self.slots = np.hstack([history.slots, given])  # each season, at both speeds
+        self.fading = np.append(0, np.repeat(_SEASON_SPEEDS, given.shape[1]))[:, None]
         self.seasons = np.arange(count := self.slots.shape[1])
-        self.levels, self.losses, self.weights = np.zeros((3, count, len(_SPEEDS), size))
+        self.levels, self.losses, self.weights = np.zeros(
+            (3, count, len(_SPEEDS), size)
+        )
         # A factor is what was sold in its slot, over what a steady level would have.
         self.sold, self.due = np.zeros((2, count, self.slots.max() + 1, size))
         self.factors, self.steady = np.ones(self.sold.shape), np.zeros((count, size))
@@ -114,14 +127,19 @@ class _Smoothers:
     def predict(self, now: int, seen: Floats) -> Floats:
         """Weigh the smoothers, and return the forecast of each."""
         losses = self.losses + _TINY
-        power = np.minimum(seen / 2, _SHARPNESS)
-        self.weights = (losses.min(axis=(0, 1)) / losses) ** power
+        best, ready = losses.min(axis=1, keepdims=True), np.minimum(seen / 10, 1)
+        self.weights = ((least := best.min(axis=0)) / losses) ** (
+            self.powers[0] * ready
+        )
+        self.weights *= (least / best) ** (self.powers[1] * ready)
         self.weights[1:] /= max(len(self.seasons) - 1, 1)  # the seasons share one vote
         self.weights /= self.weights.sum(axis=(0, 1))
         return self.levels * self.factors[self.seasons, self.slots[now], None]
 
     def total(self, rows: slice, counted: np.ndarray) -> Floats:
-        factors = (self.factors[self.seasons, self.slots[rows]] * counted[:, None]).sum(0)
+        factors = (self.factors[self.seasons, self.slots[rows]] * counted[:, None]).sum(
+            0
+        )
         return (self.weights * self.levels * factors[:, None]).sum(axis=(0, 1))
 
     def score(self, fade: Floats, errors: Floats) -> None:
@@ -141,7 +159,7 @@ class _Smoothers:
         self.levels += np.maximum(_SPEEDS, speed) * gap
         gap = (demand - self.steady * factor) * step
         self.steady += np.maximum(self.steady_speed, speed) * gap
-        fade = 1 - _SEASON_SPEED * known
+        fade = 1 - self.fading * known
         self.sold[slot] = sold = self.sold[slot] * fade + demand * known
         self.due[slot] = due = self.due[slot] * fade + self.steady * known
         self.factors[slot] = (sold + doubt + _TINY) / (due + doubt + _TINY)
@@ -174,7 +192,12 @@ class _Effects:
         return np.exp(np.clip((self.slopes * gaps).sum(axis=1), -4, 4))
 
     def learn(
-        self, demand: Floats, mean: Floats, variance: Floats, tested: Floats, speed: Floats
+        self,
+        demand: Floats,
+        mean: Floats,
+        variance: Floats,
+        tested: Floats,
+        speed: Floats,
     ) -> Floats:
         """Learn from one period, and return how far the levels must move with `usual`."""
         gaps, mean = self.gaps * tested[:, None], mean + _TINY

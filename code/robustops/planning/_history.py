@@ -14,7 +14,9 @@ from robustops.planning import _calendar
 from robustops.planning._calendar import Flags, Slots
 
 Progress = Callable[[int, int], object]
-_ITEMS_PER_TASK = 250  # enough that numpy, and not the loop over periods, takes the time
+_ITEMS_PER_TASK = (
+    250  # enough that numpy, and not the loop over periods, takes the time
+)
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,9 @@ def _frame(name: str, value: Any) -> pd.DataFrame:
     value = pd.DataFrame(value) if isinstance(value, Mapping) else value
     numbers = _inputs._floats(name, value)
     if numbers.ndim not in (1, 2) or not numbers.size:
-        raise ValueError(f"{name} must be a list or a table, not of shape {numbers.shape}")
+        raise ValueError(
+            f"{name} must be a list or a table, not of shape {numbers.shape}"
+        )
     items = _labels.columns(value)
     if isinstance(value, pd.Series) and value.name is not None:
         items = pd.Index([value.name])
@@ -166,7 +170,9 @@ def _frame(name: str, value: Any) -> pd.DataFrame:
 
 def _by_item(name: str, table: pd.DataFrame, sales: pd.DataFrame) -> pd.DataFrame:
     if table.shape[1] != sales.shape[1]:
-        raise ValueError(f"{name} has {table.shape[1]} items, and sales {sales.shape[1]}")
+        raise ValueError(
+            f"{name} has {table.shape[1]} items, and sales {sales.shape[1]}"
+        )
     if table.shape[1] > 1:
         table = _labels.aligned(name, table, sales.columns, axis=1)
     return table
@@ -183,7 +189,9 @@ def _rows(
     ):
         at = np.arange(min(past, len(table)))
         if len(at) < past or len(table) > past + extra:
-            raise ValueError(f"{name} has {len(table)} rows, for {past} periods of sales")
+            raise ValueError(
+                f"{name} has {len(table)} rows, for {past} periods of sales"
+            )
     elif table.index.is_unique and sales.index.is_unique:
         at = _labels._positions(table.index, sales.index)
     elif table.index[:past].equals(sales.index):  # as with weekdays or weeks that wrap
@@ -229,7 +237,9 @@ def _feature_tables(features: Any, sales: pd.DataFrame) -> dict[str, pd.DataFram
 def _forecast(table: pd.DataFrame, past: int, ahead: int, notes: list[str]) -> Floats:
     """Return a reader's forecast. It may be NaN in the past, but not in the future."""
     blank = table.isna().to_numpy() & (np.arange(len(table)) < past)[:, None]
-    values = np.where(blank, np.nan, _inputs.array("forecast", table.mask(blank, 0), low=0))
+    values = np.where(
+        blank, np.nan, _inputs.array("forecast", table.mask(blank, 0), low=0)
+    )
     if short := past + ahead - len(values):
         notes.append(f"The forecast's last row was repeated for {short} more periods.")
     return np.pad(values, [(0, short), (0, 0)], mode="edge")

@@ -6,7 +6,7 @@ from scipy.special import ndtri
 
 from robustops._inputs import Floats
 
-_WINDOW = 200  # periods whose errors make the scenarios
+_WINDOW = 120  # periods whose errors make the scenarios
 _NORMAL = ndtri((np.arange(15) + 0.5) / 15)  # made-up errors that steady a short record
 
 
@@ -33,7 +33,9 @@ def error_quantiles(
     samples = np.hstack([windows(errors, _WINDOW), spread[:, None] * _NORMAL])
     if not bounds.any():
         last = np.sort(samples[-1][~np.isnan(samples[-1])])
-        return quantiles(samples, share), last[np.ceil(shares * len(last) - 1e-9).astype(int) - 1]
+        return quantiles(samples, share), last[
+            np.ceil(shares * len(last) - 1e-9).astype(int) - 1
+        ]
     exact = np.ones(samples.shape, bool)
     exact[:, :_WINDOW] = ~windows(bounds, _WINDOW, False)
     order = np.argsort(np.where(exact, samples, np.nextafter(samples, np.inf)))

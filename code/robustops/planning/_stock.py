@@ -26,7 +26,9 @@ def batches(rate: Floats, terms: Terms) -> tuple[Floats, Floats]:
     holding = terms["holding_cost"] * terms["service_level"]
     economic = np.sqrt(2 * terms["fixed_cost"] * rate / holding)
     gap = (economic - rate / 2) * (economic > rate)
-    return gap, np.maximum(np.maximum(gap, terms["min_order"] - rate), terms["pack"] - 1)
+    return gap, np.maximum(
+        np.maximum(gap, terms["min_order"] - rate), terms["pack"] - 1
+    )
 
 
 def rule_at(point: Floats, gap: Floats, whole: np.ndarray) -> Rule:

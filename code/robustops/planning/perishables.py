@@ -17,7 +17,12 @@ from robustops.revenue._margins import checked_margins
 from robustops.trimmed import kept_count
 
 _SCENARIOS = 200
-_RULES = ["plan", "newsvendor on the last 30", "average of the last 30", "same as last time"]
+_RULES = [
+    "plan",
+    "newsvendor on the last 30",
+    "average of the last 30",
+    "same as last time",
+]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -116,16 +121,23 @@ def plan_perishables(
     terms = _terms(items, trim, price=price, cost=cost, salvage=salvage)
     given = {"forecast": forecast, "sold_out": sold_out, "features": features}
     history, period = _history.gather(table, 1, notes, season=season, **given)
-    means, scenarios, orders = _history.in_blocks(_plan, history, terms, workers, progress)
+    means, scenarios, orders = _history.in_blocks(
+        _plan, history, terms, workers, progress
+    )
 
-    demand, (margin, overage) = table.to_numpy(), terms[["margin", "overage"]].to_numpy().T
+    demand, (margin, overage) = (
+        table.to_numpy(),
+        terms[["margin", "overage"]].to_numpy().T,
+    )
 
     def profit(order: Floats) -> Floats:
         sold = np.minimum(order[:-1], demand)
         return margin * sold - overage * (order[:-1] - sold)
 
     if history.sold_out.any():
-        notes.append("Where the shelf emptied, the backtest can count only what was sold.")
+        notes.append(
+            "Where the shelf emptied, the backtest can count only what was sold."
+        )
     if history.shut[-1] and forecast is None:
         notes.append("The next period is usually closed, so nothing is ordered for it.")
     totals = np.array([np.nansum(profit(each), axis=1) for each in orders])
@@ -154,7 +166,9 @@ def plan_perishables(
 def _terms(items: pd.Index, trim: float | None, **prices: PerItem) -> pd.DataFrame:
     """Return each item's margins, and the share of scenarios that its order covers."""
     kept = _SCENARIOS if trim is None else kept_count(_SCENARIOS, trim)
-    columns = [_inputs.per_item(*each, len(items), items).tolist() for each in prices.items()]
+    columns = [
+        _inputs.per_item(*each, len(items), items).tolist() for each in prices.items()
+    ]
     rows, found = list(zip(*columns, strict=True)), {}
     for item, row in zip(items, rows, strict=True):
         if row not in found:
@@ -179,11 +193,15 @@ def _plan(history: History, terms: pd.DataFrame) -> tuple[Floats, Floats, Floats
     scenarios = np.empty((_SCENARIOS, len(terms)))
     for at, (rank, share) in enumerate(zip(terms["rank"], terms["share"], strict=True)):
         record = errors[:, at], bounds[:, at], spread[:, at]
-        past, next_errors = _scenarios.error_quantiles(*record, shares[rank - 1], shares)
+        past, next_errors = _scenarios.error_quantiles(
+            *record, shares[rank - 1], shares
+        )
         scenarios[:, at] = mean[-1, at] + root[-1, at] * next_errors
         if rank:
             orders[0, :, at] = mean[:, at] + root[:, at] * past
-            orders[1, :, at] = _scenarios.quantiles(_scenarios.windows(sales[:, at], 30), share)
+            orders[1, :, at] = _scenarios.quantiles(
+                _scenarios.windows(sales[:, at], 30), share
+            )
     before = pd.DataFrame(sales).reindex(range(len(mean)))
     orders[2] = before.rolling(30, min_periods=1).mean().shift().fillna(0)
     season = history.slots[:, min(1, history.slots.shape[1] - 1)]

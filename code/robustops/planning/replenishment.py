@@ -146,7 +146,9 @@ def plan_replenishment(
     index, items = table.axes
     frame = _terms(given, items, lost_sales, notes)
     ahead = int(frame["lead_time"].max()) + 1
-    history, period = _history.gather(table, ahead, notes, season=season, forecast=forecast)
+    history, period = _history.gather(
+        table, ahead, notes, season=season, forecast=forecast
+    )
     found = _history.in_blocks(_forecasts, history, frame, workers, progress)
     expected, terms = Forecast(*found[:3]), {n: frame[n].to_numpy() for n in frame}
 
@@ -156,7 +158,10 @@ def plan_replenishment(
     counted = table.notna().to_numpy() & (age > terms["lead_time"] + 1)
     plan = Protection(expected, terms, whole, counted)
     orders, stock = _stock.replay(demand, terms, lost_sales, plan)
-    scored = counted & (np.arange(len(index)) >= _comparison.first_scored(len(index)))[:, None]
+    scored = (
+        counted
+        & (np.arange(len(index)) >= _comparison.first_scored(len(index)))[:, None]
+    )
     records = [_record(orders, stock, demand, scored, terms)]
     for points in found[3:]:
         gap = _stock.batches(expected.mean / (terms["lead_time"] + 1), terms)[0]
@@ -166,7 +171,9 @@ def plan_replenishment(
     some = np.array(records)[..., scored.any(axis=1)]
     now = Rule(plan.points[-1], plan.levels[-1])
     order = _stock.order(now, terms["on_hand"] + terms["on_order"], terms)
-    served = pd.DataFrame(np.where(scored, _served(stock, demand), np.nan), columns=items)
+    served = pd.DataFrame(
+        np.where(scored, _served(stock, demand), np.nan), columns=items
+    )
     return ReplenishmentPlan(
         order=pd.Series(order, items, name="order"),
         level=pd.Series(now.level, items, name="level"),
@@ -184,18 +191,26 @@ def plan_replenishment(
     )
 
 
-def _terms(given: dict, items: pd.Index, lost_sales: bool, notes: list[str]) -> pd.DataFrame:
+def _terms(
+    given: dict, items: pd.Index, lost_sales: bool, notes: list[str]
+) -> pd.DataFrame:
     """Return each item's numbers, with a service level and costs that agree."""
     terms = pd.DataFrame(index=items)
     for name, value in given.items():
         low = -np.inf if name == "on_hand" and not lost_sales else 0
-        if value is not None or name not in ("service_level", "holding_cost", "shortage_cost"):
+        if value is not None or name not in (
+            "service_level",
+            "holding_cost",
+            "shortage_cost",
+        ):
             terms[name] = _inputs.per_item(name, value, len(items), items, low)
 
     def require(name: str, valid: pd.Series, what: str) -> None:
         if not valid.all():
             item, value = next(terms[name][~valid].items())
-            raise ValueError(f"{name} must be {what}, but is {value:g} for item {item!r}")
+            raise ValueError(
+                f"{name} must be {what}, but is {value:g} for item {item!r}"
+            )
 
     lead = terms["lead_time"]
     require("lead_time", (lead % 1 == 0) & (lead <= 1000), "a whole number, up to 1000")
@@ -209,7 +224,9 @@ def _terms(given: dict, items: pd.Index, lost_sales: bool, notes: list[str]) -> 
     require("holding_cost", (holding := terms["holding_cost"]) > 0, "above 0")
     if "service_level" in terms:
         level = terms["service_level"]
-        require("service_level", (0 < level) & (level < 1), "a share such as 0.95, below 1")
+        require(
+            "service_level", (0 < level) & (level < 1), "a share such as 0.95, below 1"
+        )
         terms["shortage_cost"] = holding * level / (1 - level)
         notes.append(
             "Costs are those that the service level implies: a unit short costs "
@@ -223,7 +240,10 @@ def _terms(given: dict, items: pd.Index, lost_sales: bool, notes: list[str]) -> 
 
 def _forecasts(history: History, terms: pd.DataFrame) -> tuple[Floats, ...]:
     """Return the forecast of lead-time demand, then each rival's reorder points."""
-    spans, targets = terms["lead_time"].to_numpy() + 1, terms["service_level"].to_numpy()
+    spans, targets = (
+        terms["lead_time"].to_numpy() + 1,
+        terms["service_level"].to_numpy(),
+    )
     textbook, totals = np.zeros((2, len(history.sales) + 1, len(terms)))
     sales = pd.DataFrame(history.sales)
     smooth = sales.ewm(alpha=0.2, adjust=False, ignore_na=True).mean()
