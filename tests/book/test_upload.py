@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from robustops import plan_perishables, plan_replenishment
 from robustops.book import _report, upload
 
 SETTINGS = {"price": 10, "cost": 6, "salvage": 0, "window": 3, "trim": 0}
@@ -140,3 +141,19 @@ def test_scores():
     assert width == pytest.approx(2 * 1.96 * profit.sem(), rel=0.2)
     for gain in upload.scores(profit + 3, less=profit).values():
         assert [gain.value, gain.low, gain.high] == pytest.approx([3, 3, 3])
+
+
+def test_the_form_offers_both_kinds_of_goods(form):
+    sales = pd.DataFrame({"<b>": [10, 30, 20, 15, 40], "'=1+1": [8, 6, 7, 9, 5]})
+    forecast, _, stock = form["Goods"].options
+    html = run(form, Goods=forecast, Trimming_factor=0.3)
+    expected = plan_perishables(sales, price=10, cost=6, trim=0.3)
+    assert download(html)["order"].to_dict() == expected.order.to_dict()
+    assert form["Lead time"].layout.display == "none"
+
+    html = run(form, Goods=stock, Pack_size=4, Own_stock="<b>; 20; 5")
+    terms = {"lead_time": 2, "service_level": 0.95, "on_hand": [25, 0], "pack": 4}
+    expected = plan_replenishment(sales, **terms)
+    assert download(html)["order"].to_dict() == expected.order.to_dict()
+    assert form["Price"].layout.display == "none"
+    assert "<b>" not in html

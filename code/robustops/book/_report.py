@@ -14,11 +14,14 @@ from robustops.book.plots import legend
 from robustops.book.resampling import resample
 from robustops.book.sliders import _png
 from robustops.data import safe_csv
+from robustops.planning import _summary, plan_perishables, plan_replenishment
+from robustops.planning._comparison import first_scored
 from robustops.revenue.backtest import backtest_newsvendor
 from robustops.trimmed import kept_count, trimmed_mean
 
 _TRIMS = [step / 10 for step in range(10)]
 _ITEMS_SHOWN = 30
+_LARGEST_CURVE = 100_000  # cells of sales, since each point of it is a plan of its own
 
 
 def scores(profit: pd.Series, *, less: pd.Series | None = None) -> dict[str, Estimate]:
@@ -58,11 +61,13 @@ def preview(demand: pd.DataFrame, notes: list[str]) -> str:
     )
 
 
-def report(
+def window_report(
     demand: pd.DataFrame, notes: list[str], own: str, settings: dict[str, Any]
 ) -> str:
-    """Return the orders, their backtest and the download. `own` has items' prices."""
-    terms = settings | _own_prices(own, demand.columns, settings)
+    """Return the report on orders from a window. `own` has items' prices."""
+    terms = settings | _own(
+        own, demand.columns, settings, "Own prices", "price", "cost"
+    )
     trim = terms.pop("trim")
     chosen = backtest_newsvendor(demand, **terms, trim=trim)
     totals = {
@@ -89,18 +94,67 @@ def report(
     first, last = demand.index[[0, -1]].astype(str)
     if len(profits) < 50:
         notes.append("With under 50 tested periods, even the intervals are rough.")
-    if len(table) > _ITEMS_SHOWN:
-        notes.append(f"The table shows {_ITEMS_SHOWN} items; the download has all.")
     return as_text(
         f"<p>Items: {len(table):,}. Periods: {len(demand):,}, from {escape(first)} to "
         f"{escape(last)}; the backtest covers the last {len(profits):,}.</p>",
         _list(notes),
-        _table(table.head(_ITEMS_SHOWN).map("{:,.2f}".format).reset_index(), False),
-        f"<p>Download the orders: {_link(table, '.', 'CSV')} or "
-        f"{_link(table, ',', 'CSV with decimal commas')}.</p>",
+        _orders(table),
         "<p>Profit per period from all items, with 95% intervals:</p>",
         _table(summary.map("{:,.1f}".format), True),
         _curve(totals, trim),
+    )
+
+
+def forecast_report(
+    demand: pd.DataFrame, notes: list[str], own: str, settings: dict[str, Any]
+) -> str:
+    """Return the report on goods that do not keep. `own` has items' prices."""
+    terms = settings | _own(
+        own, demand.columns, settings, "Own prices", "price", "cost"
+    )
+    plan, start = plan_perishables(demand, **terms), first_scored(len(demand))
+    if len(demand) - start < 8 or demand.size > _LARGEST_CURVE:
+        return _plan_report(demand, notes, plan)
+    totals = {terms["trim"]: plan.profits[start:].sum(axis=1)}
+    for trim in {*_TRIMS} - {terms["trim"]}:
+        other = plan_perishables(demand, **dict[str, Any](terms, trim=trim))
+        totals[trim] = other.profits[start:].sum(axis=1)
+    return _plan_report(
+        demand, notes, plan, _curve(dict(sorted(totals.items())), terms["trim"])
+    )
+
+
+def stock_report(
+    demand: pd.DataFrame, notes: list[str], own: str, settings: dict[str, Any]
+) -> str:
+    """Return the report on stock that carries over. `own` has items' stock."""
+    stock = _own(own, demand.columns, settings, "Own stock", "on_hand", "on_order")
+    return _plan_report(demand, notes, plan_replenishment(demand, **settings | stock))
+
+
+def _plan_report(
+    demand: pd.DataFrame, notes: list[str], plan: _summary.Plan, curve: str = ""
+) -> str:
+    first, last = demand.index[[0, -1]].astype(str)
+    return as_text(
+        f"<p>Items: {demand.shape[1]:,}. Periods: {len(demand):,}, "
+        f"from {escape(first)} to {escape(last)}.</p>",
+        _list(notes + plan.notes),
+        f"<p>{_summary.title(plan)}:</p>",
+        _orders(_summary.orders(plan)),
+        "<p>How it would have done, per period and with 95% intervals:</p>",
+        _table(_summary.comparison(plan).reset_index(), False),
+        curve,
+    )
+
+
+def _orders(table: pd.DataFrame) -> str:
+    rest = f" The table shows {_ITEMS_SHOWN} items, and the download has all."
+    return (
+        _table(table.head(_ITEMS_SHOWN).map("{:,.2f}".format).reset_index(), False)
+        + f"<p>Download the orders: {_link(table, '.', 'CSV')} or "
+        + f"{_link(table, ',', 'CSV with decimal commas')}."
+        + f"{rest * (len(table) > _ITEMS_SHOWN)}</p>"
     )
 
 
@@ -113,27 +167,27 @@ def as_text(*parts: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _own_prices(text: str, items: pd.Index, settings: dict[str, Any]) -> dict[str, Any]:
-    """Return each item's price and cost, from lines of `item; price; cost`."""
-    terms = pd.DataFrame(
-        {key: float(settings[key]) for key in ("price", "cost")}, items
-    )
+def _own(
+    text: str, items: pd.Index, settings: dict[str, Any], box: str, *names: str
+) -> dict[str, Any]:
+    """Return two numbers for each item, from lines such as `item; price; cost`."""
+    terms = pd.DataFrame({key: float(settings[key]) for key in names}, items)
     for line in filter(str.strip, text.splitlines()):
         item, *amounts = (
             part.strip() for part in line.replace("\t", ";").rsplit(";", 2)
         )
         if item not in items:
             raise ValueError(
-                f"Own prices must look like {items[0]}; 4.50; 1.80, but {line!r} does "
+                f"{box} must look like {items[0]}; 4.50; 2, but {line!r} does "
                 "not begin with one of the file's items and a semicolon."
             )
         try:
-            price, cost = map(float, amounts)
+            one, other = map(float, amounts)
         except ValueError:
             raise ValueError(
-                f"Own prices need a price and a cost, with decimal points: {line!r}."
+                f"{box}: each line needs two numbers, with decimal points: {line!r}."
             ) from None
-        terms.loc[item] = price, cost
+        terms.loc[item] = one, other
     return dict(terms.items())
 
 

@@ -1,17 +1,24 @@
 """A form that turns a reader's file into orders, a backtest and a download."""
 
-import ast
 import io
+from collections.abc import Callable
 from functools import partial
 from html import escape
-from inspect import signature
-from typing import Any
+from typing import Any, NamedTuple
 
 from IPython.display import HTML, display
 
 from robustops.book._mode import is_static
-from robustops.book._report import as_text, preview, report, scores
+from robustops.book._report import (
+    as_text,
+    forecast_report,
+    preview,
+    scores,
+    stock_report,
+    window_report,
+)
 from robustops.data import read_demand
+from robustops.data._options import keywords
 from robustops.data.reading._files import Source, content
 from robustops.data.reading._questions import Doubt, Options, typed
 from robustops.data.reading._read import interview
@@ -24,6 +31,42 @@ _LABELS = {
     "salvage": "Salvage value",
     "window": "Periods per window",
     "trim": "Trimming factor",
+    "lead_time": "Lead time",
+    "service_level": "Service level",
+    "on_hand": "On hand",
+    "on_order": "On order",
+    "min_order": "Minimum order",
+    "pack": "Pack size",
+}
+_DEFAULTS = {
+    "salvage": 0,
+    "window": 30,
+    "trim": 0,
+    "lead_time": 2,
+    "service_level": 0.95,
+}
+_DEFAULTS |= {"on_hand": 0, "on_order": 0, "min_order": 0, "pack": 1}
+
+
+class _Goods(NamedTuple):
+    report: Callable[..., str]
+    settings: tuple[str, ...]
+    own: tuple[str, str]  # the label and the hint of the box for items' own numbers
+
+
+_PRICES = "Own prices", "item; price; cost (a line each)"
+_FORECAST, _WINDOW = (
+    "Do not keep: order by a forecast",
+    "Do not keep: order by a window",
+)
+_GOODS = {
+    _FORECAST: _Goods(forecast_report, ("price", "cost", "salvage", "trim"), _PRICES),
+    _WINDOW: _Goods(window_report, (*_LABELS,)[:5], _PRICES),
+    "Carry over: order up to a level": _Goods(
+        stock_report,
+        (*_LABELS,)[5:],
+        ("Own stock", "item; on hand; on order (a line each)"),
+    ),
 }
 # Jupyter's server drops the kernel's connection for a message of over 10 MiB, so the
 # browser must refuse the file. The widget's file input shows only as it is clicked.
@@ -55,18 +98,24 @@ def upload_form(sample: bytes, **settings: float) -> None:
     sample
         The content of a file to report on until the reader gives one.
     **settings
-        The first `price`, `cost`, `salvage`, `window` and `trim`.
+        The first `price` and `cost`, and any other first values, such as `trim` or
+        `lead_time`. With a `window`, the form opens on orders from a window.
     """
+    kind, settings = (
+        _WINDOW if "window" in settings else _FORECAST,
+        _DEFAULTS | settings,
+    )
     if is_static():
         notes: list[str] = []
         demand = read_demand(io.BytesIO(sample), report=notes.append)
-        display(HTML(report(demand, notes, "", settings)))
+        terms = {name: settings[name] for name in _GOODS[kind].settings}
+        display(HTML(_GOODS[kind].report(demand, notes, "", terms)))
     else:
-        display(_form(sample, settings))
+        display(_form(sample, kind, settings))
         display(HTML(_GUARD))
 
 
-def _form(sample: bytes, settings: dict[str, float]) -> Any:
+def _form(sample: bytes, kind: str, settings: dict[str, float]) -> Any:
     import ipywidgets as w
 
     look: dict[str, Any] = {
@@ -81,9 +130,11 @@ def _form(sample: bytes, settings: dict[str, float]) -> Any:
         name: w.FloatText(settings[name], description=label, **look)
         for name, label in _LABELS.items()
     }
-    own = w.Textarea(
-        description="Own prices", placeholder="item; price; cost (a line each)", **look
-    )
+    goods = w.RadioButtons(options=[*_GOODS], value=kind, description="Goods", **look)
+    owns = {
+        label: w.Textarea(description=label, placeholder=hint, **look)
+        for label, hint in (each.own for each in _GOODS.values())
+    }
     options = w.Text(description="Reading options", placeholder="dayfirst=True", **look)
     button = w.Button(description="Run", button_style="primary")
     asked, output = w.VBox(), w.HTML()
@@ -121,7 +172,7 @@ def _form(sample: bytes, settings: dict[str, float]) -> Any:
             if last != [data, options.value]:  # no order rests on a choice not yet seen
                 last[:], confirmed = [data, options.value], False
                 chosen.clear()
-            given = _keywords(options.value)
+            given = keywords(options.value)
             demand, job, doubts = interview(data, given, [*chosen.values()])
             ask(doubts)
             if isinstance(demand, str):
@@ -129,8 +180,9 @@ def _form(sample: bytes, settings: dict[str, float]) -> Any:
             if doubts and not confirmed:
                 body = preview(demand, job.notes)
             else:
-                terms = {key: box.value for key, box in numbers.items()}
-                body = report(demand, job.notes, own.value, terms)
+                report, names, (label, _) = _GOODS[goods.value]
+                terms = {key: numbers[key].value for key in names}
+                body = report(demand, job.notes, owns[label].value, terms)
         except Exception as error:  # a widget's callback has nowhere else to show it
             body = f'<p role="alert"><strong>Stopped.</strong> {escape(str(error))}</p>'
         title = escape(name or "The sample")
@@ -140,27 +192,19 @@ def _form(sample: bytes, settings: dict[str, float]) -> Any:
         path.value = ""
         run(confirmed=False)
 
+    def switch(_: object = None) -> None:
+        _, names, (label, _) = _GOODS[goods.value]
+        for key, box in (numbers | owns).items():
+            box.layout.display = None if key in (*names, label) else "none"
+        run(confirmed=False)
+
+    goods.observe(switch, "value")
     upload.observe(uploaded, "value")
     button.on_click(lambda _: run(confirmed=True))
-    run(confirmed=False)
+    switch()
     hint = w.Label("CSV or a workbook, up to 10 MB. For a larger file, give its path.")
     refusal = w.HTML('<strong role="alert"></strong>')
     top = w.HBox([upload, hint, refusal], layout={"flex_flow": "row wrap"})
     top.add_class("book-upload")
-    return w.VBox([top, path, *numbers.values(), own, options, asked, button, output])
-
-
-def _keywords(text: str) -> dict[str, Any]:
-    """Read `name=value, ...` as Python would, without running any of it."""
-    try:
-        call: Any = ast.parse(f"options({text})", mode="eval").body
-        if call.args or not isinstance(call.func, ast.Name):
-            raise ValueError
-        given = {each.arg: ast.literal_eval(each.value) for each in call.keywords}
-    except (SyntaxError, ValueError, AttributeError):
-        raise ValueError(
-            f'Reading options must look like dayfirst=True, gaps="skip", not {text!r}.'
-        ) from None
-    if unknown := set(given) - set(signature(read_demand).parameters):
-        raise ValueError(f"Reading options has no {min(map(str, unknown))}.")
-    return given
+    boxes = [path, goods, *numbers.values(), *owns.values(), options]
+    return w.VBox([top, *boxes, asked, button, output])

@@ -40,7 +40,7 @@ class Forecast(NamedTuple):
 
 
 def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
-    """Forecast each period, or each item's total over its `spans` from that period on."""
+    """Forecast each period, or each item's total over `spans` periods from it."""
     past, size = history.sales.shape
     result = Forecast(*np.zeros((3, past + 1, size)))
     powers = _POWERS_FOR_ONE if spans is None else _POWERS_FOR_TOTAL
@@ -150,7 +150,7 @@ class _Smoothers:
         return np.maximum(blended, least) * (least > 0)
 
     def learn(self, now: int, demand: Floats, speed: Floats, doubt: Floats) -> None:
-        """Move towards `demand`. Each factor starts with `doubt` units in favour of 1."""
+        """Move towards `demand`. A factor starts with `doubt` units in favour of 1."""
         slot, known = (self.seasons, self.slots[now]), speed > 0
         factor = self.factors[slot]
         # A slot that sells little says little about the level.
@@ -199,7 +199,7 @@ class _Effects:
         tested: Floats,
         speed: Floats,
     ) -> Floats:
-        """Learn from one period, and return how far the levels must move with `usual`."""
+        """Learn from a period, and return how the levels must move with `usual`."""
         gaps, mean = self.gaps * tested[:, None], mean + _TINY
         # The log of demand over forecast, but nearly linear where counts are small.
         cushion = variance + 0.1 * mean

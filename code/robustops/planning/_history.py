@@ -43,7 +43,7 @@ class History:
 
 
 def sales_table(sales: Any, *per_item: Any) -> pd.DataFrame:
-    """Return the sales as floats, oldest first. Any of `per_item` may name the items."""
+    """Return the sales as floats, oldest first. `per_item` may name the items."""
     sales = pd.DataFrame(sales) if isinstance(sales, Mapping) else sales
     sales = _labels.dates_down(_labels.as_table("sales", sales))
     table = _frame("sales", _labels.in_time_order("sales", sales))
@@ -66,7 +66,7 @@ def gather(
     sold_out: Any = None,
     features: Any = None,
 ) -> tuple[History, Any]:
-    """Return the history, with a calendar for the periods `ahead`, and the next date."""
+    """Return the history, with a calendar `ahead` of it, and the next date."""
     if features is not None and forecast is not None:
         raise ValueError("give features or a forecast of your own, not both")
     season = None if season is None else _inputs.count("season", season, 1)
@@ -181,7 +181,7 @@ def _by_item(name: str, table: pd.DataFrame, sales: pd.DataFrame) -> pd.DataFram
 def _rows(
     name: str, table: pd.DataFrame, sales: pd.DataFrame, periods: pd.Index
 ) -> pd.DataFrame:
-    """Return a table's rows for the sales' periods, then any for the `periods` to come."""
+    """Return a table's rows for the sales, then any for the `periods` to come."""
     past, table = len(sales), _labels.in_time_order(name, table)
     extra = len(periods) - past
     if _labels.is_default(table.index) and not (

@@ -184,7 +184,7 @@ def _terms(items: pd.Index, trim: float | None, **prices: PerItem) -> pd.DataFra
 
 
 def _plan(history: History, terms: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
-    """Return the forecasts, the next period's scenarios, and the orders of each rule."""
+    """Return the forecasts, the next period's scenarios, and each rule's orders."""
     sales, (mean, root, spread) = history.sales, _forecast.forecast(history)
     errors = (sales - mean[:-1]) / np.where(root[:-1] > 0, root[:-1], np.nan)
     bounds = history.sold_out & ~np.isnan(errors)

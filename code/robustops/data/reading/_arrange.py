@@ -106,7 +106,7 @@ def _sums(
         likely = "gross" if job["sign"] == -1 else None  # deliveries, in a stock book
         raise Doubt(found, likely, na_values=gaps, returns=_RETURNS)
     if negative.any() and job["returns"]:
-        job.note(f"Demand is {job['returns']} of {negative.sum():,} returns.")
+        job.note(f"Demand is {job['returns']} of returns: {negative.sum():,} in all.")
     return np.maximum(sums, 0, out=sums)
 
 

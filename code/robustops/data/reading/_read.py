@@ -96,9 +96,10 @@ def read_demand(
         raise ValueError(f"report must be a function, such as print, not {report!r}")
     demand, job, doubts = interview(content(path), given)
     if doubts or isinstance(demand, str):
-        message = _message(path, demand, job, doubts)
-        printed = report is print and not isinstance(demand, str)
-        raise ValueError(f"{message[:-1]}, report=print)" if printed else message)
+        name = repr(os.fspath(path)) if isinstance(path, str | os.PathLike) else "file"
+        printed = ", report=print" if report is print else ""
+        call = f"ro.read_demand({name}, {typed(job)}{printed})"
+        raise ValueError(questions(demand, job, doubts, call))
     if report is not None:
         for sentence in job.notes:
             report(sentence)
@@ -139,17 +140,17 @@ def interview(
             return str(fault), job, doubts
 
 
-def _message(path: Source, demand: pd.DataFrame | str, job: Job, doubts: list) -> str:
+def questions(demand: pd.DataFrame | str, job: Job, doubts: list, call: str) -> str:
+    """Return the message on what `interview` found. It ends with the `call` to copy."""
     lines = ["The file leaves this open. The likeliest choice comes first."]
     for number, doubt in enumerate(doubts, 1):
         lines.append(f"\n{number}. {doubt.found}")
         lines += [f"   {typed(answer)}: {means}" for answer, means in doubt.choices]
     if isinstance(demand, str):
         return "\n".join([*lines, "\nThese end in a fault:"] * bool(doubts) + [demand])
-    name = repr(os.fspath(path)) if isinstance(path, str | os.PathLike) else "file"
     table = demand.to_string(max_rows=4, max_cols=4, show_dimensions=True)
     lines += ["\nThe first choices give this.", *job.notes, table, "\nIf it is right:"]
-    return "\n".join([*lines, f"ro.read_demand({name}, {typed(job)})"])
+    return "\n".join([*lines, call])
 
 
 def _checked(given: Options) -> Options:
