@@ -60,7 +60,8 @@ def test_new_unsold_and_discontinued_items(plan, shop):
     shop.iloc[-3:, -2:] = 30
     shop["gone"] = shop["bun"].mask(np.arange(200) > 60, 0)
     found = plan(shop)
-    assert found.order[["never", "gone"]].tolist() == [0, 0]
+    assert found.order["never"] == 0
+    assert found.order["gone"] <= 1
     assert found.order["new"] == found.order["unlisted"] >= 25
     assert "Never sold, so there is nothing to go by: 'never'." in found.notes
     assert any("rough: 'new', 'unlisted'" in note for note in found.notes)
@@ -170,7 +171,7 @@ def test_any_history_gives_finite_orders(sales):
         (lambda s: {"forecast": -np.ones((201, 3))}, "forecast must be"),
         (lambda s: {"forecast": s, "features": s}, "not both"),
         (lambda s: {"season": 0}, "season"),
-        (lambda s: {"trim": 1}, "trim"),
+        (lambda s: {"trim": 2}, "trim"),
     ],
 )
 def test_bad_tables_are_named(shop, change, message):

@@ -135,7 +135,7 @@ def test_a_feature_may_be_text_or_differ_by_item(shop):
 def test_an_own_forecast_is_used_and_its_bias_is_mended(shop):
     truth = pd.concat([shop, shop[-1:].shift(freq="D") + 50])[["bun", "rye"]]
     sales = shop[["rye", "bun"]]
-    pd.testing.assert_frame_equal(plan(sales, forecast=truth).orders, sales, atol=1)
+    pd.testing.assert_frame_equal(plan(sales, forecast=truth).orders[9:], sales[9:])
     low = plan(np.full(100, 50), forecast=np.full(101, 30))
     assert (low.forecast[0], low.order[0]) == (30, 50)
 

@@ -19,9 +19,9 @@ _MEMORY = 0.975  # of squared errors, from one period to the next
 # A weight falls with these powers of a smoother's squared errors, and of its season's.
 # Errors one period ahead say less about a total of several.
 _POWERS_FOR_ONE, _POWERS_FOR_TOTAL = (5, 10), (3, 0)
-_OUTLIER = 2.5  # a level learns from no error of more standard deviations than this
+_OUTLIER = 2  # a level learns from no error of more standard deviations than this
 _FIRST_SPREAD = 0.3  # the error of a new item's forecast, as a share of it
-_LEARNING = 5  # after n periods, errors are 1 + this / n times their final size
+_LEARNING = 6  # after n periods, errors are 1 + this / n times their final size
 _EFFECT = 0.2  # how far a feature is expected to move demand, before any is seen
 _TINY = 1e-150
 
@@ -47,9 +47,8 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
     smoothers, effects = _Smoothers(history, powers), _Effects(history)
     seen, usual, squares, weight = np.zeros((4, size))
     variance = np.zeros(size)
-    within = (
-        np.ones((1, size)) if spans is None else np.arange(spans.max())[:, None] < spans
-    )
+    lengths = np.ones(size, int) if spans is None else spans
+    within = np.arange(lengths.max())[:, None] < lengths
     for now in range(past + 1):
         lift = effects.lift(now)
         each = smoothers.predict(now, seen) * lift
@@ -59,10 +58,10 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         if history.forecast is not None:
             blend = np.nan_to_num(history.forecast[now])
             total = np.where(within, history.forecast[ahead], 0).sum(axis=0)
+        elif spans is None:
+            total = blend * counted[0]
         else:
-            total = (
-                blend * counted[0] if spans is None else smoothers.total(ahead, counted)
-            )
+            total = smoothers.total(ahead, counted)
         # Errors grow like the root of the forecast, as those of counts do.
         result.mean[now], result.spread[now] = total, np.sqrt(variance)
         result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0))
@@ -89,14 +88,12 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         seen += known
         speed = known / np.maximum(seen, 1)  # early on, a level is the plain average
         reach = np.where(seen > 10, _OUTLIER * np.sqrt(variance) * root, np.inf)
-        usual_demand = np.clip(demand, blend - reach, blend + reach) / lift
-        usual += np.maximum(speed, 0.01 * known) * (usual_demand - usual)
-        smoothers.learn(now, usual_demand, speed, doubt=0.1 * usual + 3 * variance)
+        tamed = np.clip(demand, blend - reach, blend + reach) / lift
+        usual += np.maximum(speed, 0.01 * known) * (tamed - usual)
+        smoothers.learn(now, tamed, demand / lift, speed, 0.05 * usual + variance)
         if history.features:
-            moved = effects.learn(
-                demand, blend, variance, tested, smoothers.speed(speed)
-            )
-            smoothers.rescale(moved)
+            effects.learn(demand, blend, variance, tested)
+            smoothers.rescale(effects.recentre(smoothers.speed(speed)))
     return Forecast(*(np.nan_to_num(table, copy=False) for table in result))
 
 
@@ -116,11 +113,11 @@ class _Smoothers:
         self.slots = np.hstack([history.slots, given])  # each season, at both speeds
         self.fading = np.append(0, np.repeat(_SEASON_SPEEDS, given.shape[1]))[:, None]
         self.seasons = np.arange(count := self.slots.shape[1])
-        self.levels, self.losses, self.weights = np.zeros(
-            (3, count, len(_SPEEDS), size)
-        )
-        # A factor is what was sold in its slot, over what a steady level would have.
-        self.sold, self.due = np.zeros((2, count, self.slots.max() + 1, size))
+        shape = count, len(_SPEEDS), size
+        self.levels, self.losses, self.weights = np.zeros((3, *shape))
+        # A factor is what was sold in its slot, over what a steady level made due.
+        shape = count, self.slots.max() + 1, size
+        self.sold, self.due, self.visits = np.zeros((3, *shape))
         self.factors, self.steady = np.ones(self.sold.shape), np.zeros((count, size))
         self.steady_speed = 1 / (self.slots.max(axis=0) + 1)[:, None]
 
@@ -128,19 +125,17 @@ class _Smoothers:
         """Weigh the smoothers, and return the forecast of each."""
         losses = self.losses + _TINY
         best, ready = losses.min(axis=1, keepdims=True), np.minimum(seen / 10, 1)
-        self.weights = ((least := best.min(axis=0)) / losses) ** (
-            self.powers[0] * ready
-        )
+        least = best.min(axis=0)
+        self.weights = (least / losses) ** (self.powers[0] * ready)
         self.weights *= (least / best) ** (self.powers[1] * ready)
         self.weights[1:] /= max(len(self.seasons) - 1, 1)  # the seasons share one vote
         self.weights /= self.weights.sum(axis=(0, 1))
         return self.levels * self.factors[self.seasons, self.slots[now], None]
 
     def total(self, rows: slice, counted: np.ndarray) -> Floats:
-        factors = (self.factors[self.seasons, self.slots[rows]] * counted[:, None]).sum(
-            0
-        )
-        return (self.weights * self.levels * factors[:, None]).sum(axis=(0, 1))
+        factors = self.factors[self.seasons, self.slots[rows]] * counted[:, None]
+        each = self.levels * factors.sum(axis=0)[:, None]
+        return (self.weights * each).sum(axis=(0, 1))
 
     def score(self, fade: Floats, errors: Floats) -> None:
         self.losses = self.losses * fade + errors**2
@@ -149,7 +144,9 @@ class _Smoothers:
         blended = (self.weights * _SPEEDS).sum(axis=(0, 1))
         return np.maximum(blended, least) * (least > 0)
 
-    def learn(self, now: int, demand: Floats, speed: Floats, doubt: Floats) -> None:
+    def learn(
+        self, now: int, demand: Floats, raw: Floats, speed: Floats, doubt: Floats
+    ) -> None:
         """Move towards `demand`. A factor starts with `doubt` units in favour of 1."""
         slot, known = (self.seasons, self.slots[now]), speed > 0
         factor = self.factors[slot]
@@ -160,10 +157,21 @@ class _Smoothers:
         gap = (demand - self.steady * factor) * step
         self.steady += np.maximum(self.steady_speed, speed) * gap
         fade = 1 - self.fading * known
+        demand = np.where(
+            self.visits[slot] < 3, raw, demand
+        )  # a new peak is no outlier
         self.sold[slot] = sold = self.sold[slot] * fade + demand * known
         self.due[slot] = due = self.due[slot] * fade + self.steady * known
         self.factors[slot] = (sold + doubt + _TINY) / (due + doubt + _TINY)
         self.factors[0] = 1
+        self.visits[slot] += known
+        # When an item's first season ends, its mean is the best level for all of it.
+        for season, items in enumerate(speed == self.steady_speed):
+            if season and items.any():
+                at = season, slice(None), items
+                self.due[at] = due = self.visits[at] * self.steady[season, items, None]
+                start = doubt[items, None] + _TINY
+                self.factors[at] = (self.sold[at] + start) / (due + start)
 
     def rescale(self, by: Floats) -> None:
         self.levels *= by
@@ -181,6 +189,7 @@ class _Effects:
         size, count = history.sales.shape[1], len(history.features)
         self.tables = history.features
         self.slopes, self.usual, self.widest, self.gaps = np.zeros((4, size, count))
+        self.sums = np.zeros((size, count))
         self.moments = np.zeros((size, count, count))
 
     def lift(self, now: int) -> Floats | float:
@@ -192,14 +201,9 @@ class _Effects:
         return np.exp(np.clip((self.slopes * gaps).sum(axis=1), -4, 4))
 
     def learn(
-        self,
-        demand: Floats,
-        mean: Floats,
-        variance: Floats,
-        tested: Floats,
-        speed: Floats,
-    ) -> Floats:
-        """Learn from a period, and return how the levels must move with `usual`."""
+        self, demand: Floats, mean: Floats, variance: Floats, tested: Floats
+    ) -> None:
+        """Add one period to the regression, and solve it again."""
         gaps, mean = self.gaps * tested[:, None], mean + _TINY
         # The log of demand over forecast, but nearly linear where counts are small.
         cushion = variance + 0.1 * mean
@@ -211,7 +215,14 @@ class _Effects:
         noise = variance / (cushion + mean) / _EFFECT**2 + 0.01
         system = self.moments / (width[:, :, None] * width[:, None])
         system += noise[:, None, None] * np.eye(gaps.shape[1])
-        pull = gaps / width * (error * trust)[:, None]
-        self.slopes += np.linalg.solve(system, pull[..., None])[..., 0] / width
+        self.sums += (
+            gaps * ((error + (self.slopes * gaps).sum(axis=1)) * trust)[:, None]
+        )
+        self.slopes = (
+            np.linalg.solve(system, (self.sums / width)[..., None])[..., 0] / width
+        )
+
+    def recentre(self, speed: Floats) -> Floats:
+        """Update the recent values, and return how the levels must move with them."""
         self.usual += (moves := speed[:, None] * self.gaps)
         return self._multiplier(moves)

@@ -117,6 +117,12 @@ def gather(
     return history, None if times is None else periods[past]
 
 
+def recorded(sales: Floats, history: History) -> Flags:
+    """Say where there is a record, and also a forecast if the reader gave her own."""
+    own = 0 if history.forecast is None else history.forecast[: len(sales)]
+    return ~np.isnan(sales + own)
+
+
 def whole_so_far(sales: Floats) -> Flags:
     """Say, for each period and the next, whether earlier sales were whole numbers."""
     broken = np.maximum.accumulate(sales % 1 > 0)

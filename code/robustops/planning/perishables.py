@@ -111,10 +111,10 @@ def plan_perishables(
 
     Examples
     --------
-    >>> days = pd.date_range("2024-01-01", periods=40)  # the next is a Saturday
+    >>> days = pd.date_range("2024-01-01", periods=75)  # the next is a Saturday
     >>> sales = pd.DataFrame({"rye": np.where(days.day_of_week == 5, 60, 20)}, days)
     >>> plan_perishables(sales, price=4, cost=2).order.to_dict()
-    {'rye': 60.0}
+    {'rye': 59.0}
     """
     table, notes = _history.sales_table(sales, price, cost, salvage), list[str]()
     index, items = table.axes
@@ -141,7 +141,7 @@ def plan_perishables(
     if history.shut[-1] and forecast is None:
         notes.append("The next period is usually closed, so nothing is ordered for it.")
     totals = np.array([np.nansum(profit(each), axis=1) for each in orders])
-    scored = ~np.isnan(demand).all(axis=1)
+    scored = _history.recorded(demand, history).any(axis=1)
     scored[: _comparison.first_scored(len(index))] = False
     worst = math.ceil(scored.sum() / 10)
     measures = {

@@ -154,8 +154,9 @@ def plan_replenishment(
 
     demand, whole = table.fillna(0).to_numpy(), _history.whole_so_far(history.sales)
     # A period counts once an order made after the item's first sale can have arrived.
-    age = np.maximum.accumulate(demand > 0).cumsum(axis=0)
-    counted = table.notna().to_numpy() & (age > terms["lead_time"] + 1)
+    recorded = _history.recorded(table.to_numpy(), history)
+    age = np.maximum.accumulate(recorded & (demand > 0)).cumsum(axis=0)
+    counted = recorded & (age > terms["lead_time"] + 1)
     plan = Protection(expected, terms, whole, counted)
     orders, stock = _stock.replay(demand, terms, lost_sales, plan)
     scored = (
