@@ -47,6 +47,7 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
     smoothers, effects = _Smoothers(history, powers), _Effects(history)
     seen, usual, squares, weight = np.zeros((4, size))
     variance = np.zeros(size)
+    learning = _LEARNING if history.forecast is None else 0
     lengths = np.ones(size, int) if spans is None else spans
     within = np.arange(lengths.max())[:, None] < lengths
     for now in range(past + 1):
@@ -65,7 +66,7 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         # Errors grow like the root of the forecast, as those of counts do.
         result.mean[now], result.spread[now] = total, np.sqrt(variance)
         result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0))
-        result.root[now] *= (seen > 0) * (1 + _LEARNING / np.maximum(seen, _LEARNING))
+        result.root[now] *= (seen > 0) * (1 + learning / np.maximum(seen, _LEARNING))
         if now == past:
             break
 

@@ -141,8 +141,8 @@ def plan_perishables(
     if history.shut[-1] and forecast is None:
         notes.append("The next period is usually closed, so nothing is ordered for it.")
     totals = np.array([np.nansum(profit(each), axis=1) for each in orders])
-    scored = _history.recorded(demand, history).any(axis=1)
-    scored[: _comparison.first_scored(len(index))] = False
+    late = np.arange(len(index)) >= _comparison.first_scored(len(index))
+    scored = late & _history.recorded(demand, history).any(axis=1)
     worst = math.ceil(scored.sum() / 10)
     measures = {
         "mean profit": lambda some: some.mean(axis=1),
