@@ -200,7 +200,8 @@ def text_grid(data: bytes | str, job: Job) -> Grid:
     widths = np.diff(np.flatnonzero(ends), prepend=-1)
     limit_cells(len(widths), widths.max())
     if '"' not in text and mark != " ":
-        return Grid(data := data.replace(b"\n", b"\0"), widths, mark)
+        data = data.replace(b"\n", b"\0")  # so that only one copy stays in memory
+        return Grid(data, widths, mark)
     try:
         rows = [*map("\0".join, _reader(io.StringIO(text), delimiter=mark))]
     except csv.Error as error:

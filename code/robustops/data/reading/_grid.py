@@ -101,9 +101,7 @@ class Grid:
         plain &= data.take(ends - 4, mode="clip") != ord(".")  # 1.204 is ambiguous
         plain &= (sizes > 2) & (sizes < 21) & (plain.sum() > 20_000)
         if (taken := plain.repeat(sizes)).any():
-            lines = io.BytesIO(
-                np.maximum(data * taken, ord("\n"))
-            )  # the rest are blank
+            lines = io.BytesIO(np.maximum(data * taken, ord("\n")))  # others go blank
             self.numbers[0, plain] = pd.read_csv(lines, header=None, dtype=float)[0]
         return np.flatnonzero(~plain), data[~taken]
 

@@ -146,16 +146,17 @@ def _item(table: Table, free: Columns, by: Columns, across: bool, job: Job) -> C
             return alone[:1]
     else:
         asked = by and (products or not job["repeats"])
-        named = products or [c for c in labels if c.role == "name" and groups(c) > 1]
-        labels = [c for c in labels if c in named or (asked and divides(c))]
+        kept = products or [c for c in labels if c.role == "name" and groups(c) > 1]
+        labels = [c for c in labels if c in kept or (asked and divides(c))]
     labels.sort(key=lambda c: ((*ranks, c.role).index(c.role), c.blanks, -groups(c)))
-    best, sought = labels[:1], labels[1:] and (by or across) and not job["repeats"]
-    for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
-        key = sorted([*best, *more], key=free.index)
-        if sought and groups(*by, *key) == rows:
-            dense = 2 * rows >= groups(*by) * groups(*key)
-            best = key if dense or all(c.role in OWNERS for c in more) else best
-            break
+    best = labels[:1]
+    if labels[1:] and (by or across) and not job["repeats"]:
+        for more in (m for size in (0, 1, 2) for m in combinations(labels[1:6], size)):
+            key = sorted([*best, *more], key=free.index)
+            if groups(*by, *key) == rows:
+                dense = 2 * rows >= groups(*by) * groups(*key)
+                best = key if dense or all(c.role in OWNERS for c in more) else best
+                break
     if best and best != products:
         labels += [column for column in _labels(free) if column not in labels]
         items = _choices(best, singly=labels) | {False: "no items: all rows together"}
