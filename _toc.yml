@@ -92,6 +92,9 @@ parts:
       - file: chapters/8-case-studies/affine-rules
       - file: chapters/8-case-studies/wasserstein
       - file: chapters/8-case-studies/your-own-data
+      - file: chapters/8-case-studies/forecasts
+      - file: chapters/8-case-studies/sell-outs
+      - file: chapters/8-case-studies/service-levels
       - file: chapters/8-case-studies/notes
   - caption: Appendix
     chapters:
@@ -108,6 +111,7 @@ parts:
           - file: chapters/appendix/api/trimmed
           - file: chapters/appendix/api/inventory
           - file: chapters/appendix/api/revenue
+          - file: chapters/appendix/api/planning
           - file: chapters/appendix/api/data
           - file: chapters/appendix/api/book
       - file: chapters/appendix/benchmarks

@@ -92,7 +92,7 @@ def plan_perishables(
         The share of the best scenarios to drop (α).
     sold_out
         Like `sales`, and true where the shelf emptied. Such a sale is taken as a lower
-        bound on demand.
+        bound on demand. Without this, orders that learn from their own sales collapse.
     features
         What is known in advance, such as holidays: a column each, with a row for each
         period of `sales` and for the next. In a dict, a feature such as a promotion may
@@ -138,6 +138,13 @@ def plan_perishables(
         notes.append(
             "Where the shelf emptied, the backtest can count only what was sold."
         )
+    if sold_out is None:
+        _history.note(
+            notes,
+            items[_capped(demand, orders[0, :-1])],
+            "Recent sales stop at the plan's own orders. If the shelf emptied, say "
+            "when with sold_out, or the orders will keep falling",
+        )
     if history.shut[-1] and forecast is None:
         notes.append("The next period is usually closed, so nothing is ordered for it.")
     totals = np.array([np.nansum(profit(each), axis=1) for each in orders])
@@ -161,6 +168,12 @@ def plan_perishables(
         comparison=comparison,
         notes=notes,
     )
+
+
+def _capped(sales: Floats, orders: Floats) -> np.ndarray:
+    """Say which items lately never sold more than was ordered, and often just that."""
+    gaps, often = (sales - orders)[-14:], (sales == orders) & (orders > 2)
+    return ~(gaps > 0).any(axis=0) & (often[-14:].sum(axis=0) >= 7) & (len(sales) > 14)
 
 
 def _terms(items: pd.Index, trim: float | None, **prices: PerItem) -> pd.DataFrame:
