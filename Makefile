@@ -3,11 +3,13 @@ BIN := .venv/bin
 READY := .venv/installed
 BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
 LOWEST := _build/lowest
+PEERS := _build/peers
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1
 
 # $(call need-python,N,what): stop unless PYTHON is 3.11 to 3.N.
 need-python = @$(PYTHON) -c 'import sys; v = sys.version_info[:2]; sys.exit(None if (3, 11) <= v <= (3, $(1)) else "$(2) need Python 3.11 to 3.$(1), and this is %d.%d. Name another, as in: make PYTHON=python3.11" % v)'
 
-.PHONY: book draft slides assignments grade test test-coursework test-site test-install test-lowest test-mutants pdf lint format bench pins clean
+.PHONY: book draft slides assignments grade test test-coursework test-site test-install test-lowest test-mutants pdf lint format bench bench-planning pins clean
 
 book: $(READY)  ## Run every page that changed and write _build/html
 	$(BUILD)
@@ -59,7 +61,10 @@ format: $(READY)  ## Format all code, the pages' too
 	$(BIN)/python _ext/lint_pages.py --fix
 
 bench: $(READY)  ## Time the solvers; TABLES may pick from rivals, growth and targets
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1 $(BIN)/python benchmarks/run.py $(TABLES)
+	$(ONE_THREAD) $(BIN)/python benchmarks/run.py $(TABLES)
+
+bench-planning: $(PEERS)/installed  ## Compare the planner with other libraries, on SALES if given
+	$(ONE_THREAD) $(PEERS)/bin/python benchmarks/planning.py $(SALES)
 
 # Needs uv. Existing pins stay; add UPGRADE=--upgrade to move them.
 PIN := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
@@ -74,6 +79,12 @@ $(READY): requirements.txt
 	$(call need-python,14,The pinned packages)
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --requirement requirements.txt --editable .
+	touch $@
+
+# Apart from .venv, as statsforecast holds pandas back.
+$(PEERS)/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv --clear $(PEERS)
+	$(PEERS)/bin/python -m pip install --quiet --requirement $< --editable .
 	touch $@
 
 $(LOWEST)/installed: pyproject.toml requirements.txt .ci/lowest.py

@@ -153,3 +153,17 @@ def test_prices_go_by_name_and_a_fault_names_the_item(shop):
     assert found.order["rye"] > plan(shop).order["rye"]
     with pytest.raises(ValueError, match=r"item 'bun', salvage"):
         plan(shop, cost={"pie": 2, "bun": 0.1, "rye": 2})
+
+
+def test_sales_that_stop_at_the_plans_orders_get_a_warning(shop):
+    sales = shop[:75].copy()
+    for day in range(60, 75):
+        order = plan(sales[:day], trim=0.4).order["rye"]
+        sales.iloc[day, 0] = min(order, sales.iloc[day, 0])
+
+    def warnings(sales, **options):
+        return [n for n in plan(sales, trim=0.4, **options).notes if "sold_out" in n]
+
+    (warning,) = warnings(sales)
+    assert warning.endswith(": 'rye'.")
+    assert not warnings(shop[:75]) + warnings(sales, sold_out=sales < shop[:75])

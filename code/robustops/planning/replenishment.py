@@ -155,8 +155,8 @@ def plan_replenishment(
     demand, whole = table.fillna(0).to_numpy(), _history.whole_so_far(history.sales)
     # A period counts once an order made after the item's first sale can have arrived.
     recorded = _history.recorded(table.to_numpy(), history)
-    age = np.maximum.accumulate(recorded & (demand > 0)).cumsum(axis=0)
-    counted = recorded & (age > terms["lead_time"] + 1)
+    begun = np.maximum.accumulate(recorded & (demand > 0))
+    counted = recorded & (begun.cumsum(axis=0) > terms["lead_time"] + 1)
     plan = Protection(expected, terms, whole, counted)
     orders, stock = _stock.replay(demand, terms, lost_sales, plan)
     scored = (
@@ -165,16 +165,14 @@ def plan_replenishment(
     )
     records = [_record(orders, stock, demand, scored, terms)]
     for points in found[3:]:
-        gap = _stock.batches(expected.mean / (terms["lead_time"] + 1), terms)[0]
-        rule = partial(_at, _stock.rule_at(points, gap, whole))
+        rule = partial(_rival, points, expected.mean, terms, whole)
         run = _stock.replay(demand, terms, lost_sales, rule)
         records.append(_record(*run, demand, scored, terms))
+        del run  # with many items, each of these tables is large
     some = np.array(records)[..., scored.any(axis=1)]
     now = Rule(plan.points[-1], plan.levels[-1])
     order = _stock.order(now, terms["on_hand"] + terms["on_order"], terms)
-    served = pd.DataFrame(
-        np.where(scored, _served(stock, demand), np.nan), columns=items
-    )
+    served = pd.Series((_served(stock, demand) & scored).sum(axis=0), items)
     return ReplenishmentPlan(
         order=pd.Series(order, items, name="order"),
         level=pd.Series(now.level, items, name="level"),
@@ -182,11 +180,11 @@ def plan_replenishment(
         forecast=pd.Series(expected.mean[-1], items, name="forecast"),
         budget=pd.Series(plan.budget, items, name="budget"),
         period=period,
-        in_stock=served.mean().rename("in stock"),
-        levels=pd.DataFrame(plan.levels[:-1], index, items),
-        reorder_points=pd.DataFrame(plan.points[:-1], index, items),
-        orders=pd.DataFrame(orders, index, items),
-        stock=pd.DataFrame(stock, index, items),
+        in_stock=(served / scored.sum(axis=0)).rename("in stock"),
+        levels=pd.DataFrame(plan.levels[:-1], index, items, copy=False),
+        reorder_points=pd.DataFrame(plan.points[:-1], index, items, copy=False),
+        orders=pd.DataFrame(orders, index, items, copy=False),
+        stock=pd.DataFrame(stock, index, items, copy=False),
         comparison=_comparison.compare(_RULES, some, _MEASURES, max(7, 2 * ahead)),
         notes=notes,
     )
@@ -257,8 +255,12 @@ def _forecasts(history: History, terms: pd.DataFrame) -> tuple[Floats, ...]:
     return *_forecast.forecast(history, spans), textbook, totals
 
 
-def _at(rules: Rule, now: int, _: Floats) -> Rule:
-    return Rule(rules.point[now], rules.level[now])
+def _rival(
+    points: Floats, means: Floats, terms: Terms, whole: np.ndarray, now: int, _: Floats
+) -> Rule:
+    """Return a rival's rule: its own reorder point, and the plan's batches."""
+    gap, _width = _stock.batches(means[now] / (terms["lead_time"] + 1), terms)
+    return _stock.rule_at(points[now], gap, whole[now])
 
 
 def _served(stock: Floats, demand: Floats) -> np.ndarray:

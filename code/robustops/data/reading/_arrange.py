@@ -117,7 +117,7 @@ def _whole(frame: pd.DataFrame, cell: str, sparse: bool, job: Job) -> pd.DataFra
     absent, some = every.difference(index), holes.any(axis=1)
     if not (count := len(absent) + some.sum()):
         return frame
-    which = listed([*absent.append(index[some]).sort_values()[:8].astype(str)], count)
+    which = listed([*absent.union(index[some]).sort_values()[:8].astype(str)], count)
     if (given := frame.count()).min() < len(index):
         cell += f"{given.idxmin()!r} lacks {len(every) - given.min()} of the periods. "
     if not job["gaps"]:
