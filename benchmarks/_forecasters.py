@@ -30,7 +30,7 @@ def regression(sales: pd.DataFrame, days: int, share: float, fit: Fit) -> pd.Dat
     """Regress on the weekday and recent demand, refitting each quarter on two years."""
     weekday = pd.get_dummies(sales.index.day_of_week).set_axis(sales.index)
     month, week = (sales.shift().rolling(n).mean() for n in (28, 7))
-    same = sum(sales.shift(lag) for lag in (7, 14, 21, 28)) / 4
+    same = pd.concat(sales.shift(7 * n) for n in range(1, 5)).groupby(level=0).mean()
     recent, orders = [sales.shift(), sales.shift(7), week, same], sales * np.nan
     for at, item in enumerate(sales):
         columns = [weekday.mul(month[item], axis=0), *(each[item] for each in recent)]

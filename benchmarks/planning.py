@@ -1,4 +1,4 @@
-"""Print the tables of docs/planning.md: `make bench-planning`, with SALES=FILE or not."""
+"""Print the tables of docs/planning.md: `make bench-planning`."""
 
 import sys
 from collections.abc import Callable

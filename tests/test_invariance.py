@@ -18,7 +18,8 @@ from robustops._results import Result
 SEEDS = range(int(os.environ.get("INVARIANCE_SEEDS", 3)))
 NO_SOLVERS = {
     "counts, which have no units": "budget_for kept_count violation_bound",
-    "data and files": "fulton_fish m3_shipments read_demand resort_stays safe_csv",
+    "data and files": "chicago_riders fulton_fish m3_shipments read_demand "
+    "resort_stays safe_csv",
     "descriptions": "BookingRequest Link Node Station SupplyChain remaining_budgets",
     "rules that are given": "BookingLimits EchelonOrderUpTo FixedOrders OpenProducts "
     "NestedLimits ProtectionLevels first_come_first_served",

@@ -171,6 +171,8 @@ def _own_terms(
     terms = {}
     for heading, column in table.reindex(items).items():
         if (name := heading.lower().replace(" ", "_").replace("-", "_")) not in known:
+            if column.dtype.kind != "f":  # such as remarks
+                continue
             raise ValueError(
                 f"{path}: column {heading!r} is none of {', '.join(known)}"
             )

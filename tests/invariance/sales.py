@@ -199,3 +199,34 @@ def airline(rng, change):
         np.r_[plan.value, network.admit(demand, keep=5).value] / money,
         [ro.simulate_bookings(network, queue, one).revenue / money for one in policies],
     ]
+
+
+@case("plan_perishables", slack=NO_LIMIT)
+def perishables(rng, change):
+    demand, cost = rng.gamma(3, 3, (40, 3)), rng.uniform(2, 8, 3)
+    if dear := change.dear():
+        demand, cost = np.c_[demand, demand[:, 0]], np.r_[cost, dear]
+    items, s, money = names("item", len(cost)), change.unit(len(cost)), change.unit()
+    found = ro.plan_perishables(
+        change.label(demand / s, DAYS[:40], items),
+        price=change.label(10 * s * money, items),
+        cost=change.label(cost * s * money, items),
+        sold_out=change.label(demand > 12, DAYS[:40], items),
+        trim=0.2,
+    )
+    return [found.value / money, (found.orders[items] * s).iloc[:, :3]]
+
+
+@case("plan_replenishment", slack=NO_LIMIT, dear="there is no option to leave unused")
+def replenishment(rng, change):
+    items, s, money = names("item", 3), change.unit(3), change.unit()
+    found = ro.plan_replenishment(
+        change.label(rng.gamma(3, 3, (60, 3)) / s, DAYS[:60], items),
+        lead_time=change.label([0, 1, 3], items),
+        holding_cost=change.label(s * money, items),
+        shortage_cost=change.label(9 * s * money, items),
+        fixed_cost=20 * money,
+        on_hand=change.label(2 / s, items),
+        pack=0,
+    )
+    return [found.order[items] * s, found.levels[items] * s]

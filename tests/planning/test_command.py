@@ -60,6 +60,13 @@ def test_stock_with_terms_for_each_item(run, shop):
     assert "textbook" in text
 
 
+def test_a_title_remarks_and_the_order_of_columns_change_nothing(run):
+    command = f"{STOCK} --items mine.csv"
+    plain = run(command, mine="item,on_hand\npie,1\nrye,120\nbun,3")
+    odd = ",Stock list,,\n,on_hand,Item,Remarks\n,1,pie,new\n,120,rye,\n,3,bun,"
+    assert run(command, mine=odd) == plain
+
+
 def test_a_doubt_ends_with_a_command_that_works_and_names_stay_text(run):
     sales = "date,=1+1,\x1b[2J\n01/04/2024,5,1\n02/04/2024,5,1\n03/04/2024,5,1"
     again = run(f"{FRESH} -o out.csv", 2, sales=sales).splitlines()[-1]

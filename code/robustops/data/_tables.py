@@ -22,15 +22,19 @@ def read_table(path: str, options: Options, *, periods: bool) -> pd.DataFrame:
     job = Job({name: options[name] for name in _SPELLING if name in options})
     try:
         grid = load(content(path), job)
-        if len(rows := np.flatnonzero(grid.kinds.any(axis=1))) < 2:
+        rows, used = (np.flatnonzero(grid.kinds.any(axis=n)).tolist() for n in (1, 0))
+        while rows and not grid.kinds[rows[0], used[1:]].any():
+            del rows[0]  # a title
+        if len(rows) < 2:
             raise ValueError("it needs a row of names and a row of data")
         names = [tidy(name) for name in grid.cells[grid.codes[rows[0]]]]
-        table = Table(grid, rows[1:], names, rows[0])
-        used = [at for at in range(1, len(names)) if grid.kinds[rows, at].any()]
+        table = Table(grid, np.array(rows[1:]), names, rows[0])
+        named = (at for at in used if names[at].lower() == ("item", "date")[periods])
+        used.remove(key := next(named, used[0]))
         if len({names[at] for at in used} - {""}) < len(used):
-            raise ValueError("each column needs a name of its own")
+            raise ValueError("each column needs a name of its own, in the first row")
         columns = {names[at]: _column(table, at, job) for at in used}
-        return pd.DataFrame(columns, _index(table, periods, job))
+        return pd.DataFrame(columns, _index(table, key, periods, job))
     except Doubt as doubt:
         choices = " or ".join(typed(answer) for answer, _ in doubt.choices)
         settled = set(doubt.choices[0][0]) <= set(_SPELLING)
@@ -48,11 +52,11 @@ def _column(table: Table, at: int, job: Job) -> np.ndarray | list:
     texts = [labels.texts[n] for n in labels.which[:, 0]]
     if {text.lower() for text in labels.texts} <= _FLAGS.keys():
         return [_FLAGS[text.lower()] for text in texts]
-    return [text or None for text in texts]
+    return [text.casefold() or None for text in texts]
 
 
-def _index(table: Table, periods: bool, job: Job) -> pd.Index:
-    labels = table.labels(0, times=not periods or bool(job["date_format"]))
+def _index(table: Table, key: int, periods: bool, job: Job) -> pd.Index:
+    labels = table.labels(key, times=not periods or bool(job["date_format"]))
     index = pd.Index(labels.texts)
     if periods and (dates := read_dates(labels, "", table.grid.delimiter, job)):
         if None in dates:
@@ -62,6 +66,6 @@ def _index(table: Table, periods: bool, job: Job) -> pd.Index:
         index = index.astype(int).rename("period")
     if (again := pd.Index(labels.which[:, 0]).duplicated()).any():
         raise ValueError(
-            f"Cell {table.grid.quote(table.rows[again][0], 0)} is a repeat."
+            f"Cell {table.grid.quote(table.rows[again][0], key)} is a repeat."
         )
     return index

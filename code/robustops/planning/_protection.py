@@ -8,7 +8,6 @@ from robustops.planning._forecast import Forecast
 from robustops.planning._stock import Rule, Terms, batches, rule_at
 
 _WINDOW = 200  # periods whose errors size the protection
-_POOL = 100_000  # errors at most, from items at even steps
 _OWN = 15  # an item's own errors count for half once they should hold so many misses
 
 
@@ -48,7 +47,9 @@ class Protection:
         self.widths[now] = width = width * (mean > 0)
         # Batches add half their width on average, but no rule waits for an empty shelf.
         point = mean + self.budget * _scale(deviation, width) - width / 2
-        point = np.maximum(point, np.minimum(mean + self.budget * deviation, 1))
+        wanted = mean + self.budget * deviation
+        least = np.where(self.whole[now], np.minimum(wanted, 1), 1e-6 * wanted)
+        point = np.maximum(point, least)
         self.given[now] = np.maximum(point, 0) - mean + width / 2
         self.points[now], self.levels[now] = rule = rule_at(point, gap, self.whole[now])
         return rule
@@ -65,8 +66,7 @@ def _budgets(errors: Floats, target: Floats, lead: Floats) -> Floats:
     They come from all items' errors until an item has many of its own. While even
     those are few, they lean on the normal distribution.
     """
-    some = errors[:, :: errors.size // _POOL + 1]
-    pool, result = np.sort(some[~np.isnan(some)]), ndtri(target)
+    pool, result = np.sort(errors[~np.isnan(errors)]), ndtri(target)
     if not len(pool):
         return result
     # So many errors hold one miss, given that neighbours share most of their demand.
