@@ -71,9 +71,13 @@ def _budgets(errors: Floats, target: Floats, lead: Floats) -> Floats:
         return result
     # So many errors hold one miss, given that neighbours share most of their demand.
     per_miss = (lead + 1) / np.minimum(target, 1 - target)
-    pooled = pool[np.minimum(target * (len(pool) + 1), len(pool) - 1).astype(int)]
+    pooled = pool[_rank(target, len(pool))]
     result += (pooled - result) * len(pool) / (len(pool) + per_miss / 2)
     own, count = np.sort(errors.T), (~np.isnan(errors)).sum(axis=0)
-    rank = np.minimum(target * (count + 1), count - 1).astype(int)
-    mine = np.nan_to_num(own[np.arange(len(own)), rank])
+    mine = np.nan_to_num(own[np.arange(len(own)), _rank(target, count)])
     return result + (mine - result) * count**2 / (count**2 + (_OWN * per_miss) ** 2)
+
+
+def _rank(share: Floats, count: int | np.ndarray) -> np.ndarray:
+    """Return which of `count` sorted errors covers a new one that often, from 0."""
+    return np.minimum(share * (count + 1) + 1e-9, count - 1).astype(int)
