@@ -17,7 +17,7 @@ from robustops.data._tables import read_table
 from robustops.data.reading._files import content
 from robustops.data.reading._questions import Options, typed
 from robustops.data.reading._read import interview, questions
-from robustops.planning import _summary, plan_perishables, plan_replenishment
+from robustops.planning import _history, _summary, plan_perishables, plan_replenishment
 
 _PERISHABLE = {
     "price": "what a unit sells for",
@@ -97,6 +97,8 @@ def _flag(name: str) -> str:
 
 
 def _run(given: argparse.Namespace, arguments: Sequence[str]) -> None:
+    if Path(given.output or "").suffix.lower() in (".xls", ".xlsx", ".ods"):
+        raise ValueError("--output writes CSV, so give it a name that ends in .csv")
     inputs = [given.file, given.items, given.sold_out, given.features]
     if given.output and os.path.exists(given.output):
         for path in filter(None, inputs):
@@ -107,7 +109,7 @@ def _run(given: argparse.Namespace, arguments: Sequence[str]) -> None:
     if doubts or isinstance(sales, str):
         again = shlex.join(["robustops", *arguments, "--read", typed(job)])
         raise ValueError(questions(sales, job, doubts, again))
-    call, terms = _terms(given, sales, options)
+    call, terms = _terms(given, sales, options, job.notes)
     plan = call(
         sales, **terms, season=given.season, workers=given.workers, progress=_progress
     )
@@ -128,7 +130,7 @@ def _run(given: argparse.Namespace, arguments: Sequence[str]) -> None:
 
 
 def _terms(
-    given: argparse.Namespace, sales: pd.DataFrame, options: Options
+    given: argparse.Namespace, sales: pd.DataFrame, options: Options, notes: list[str]
 ) -> tuple[Callable[..., _summary.Plan], dict[str, Any]]:
     """Return the call that the options ask for, and its arguments."""
     names = [*_PERISHABLE, *_DURABLE, "trim", "sold_out", "features"]
@@ -136,12 +138,13 @@ def _terms(
     if given.lost_sales:
         terms["lost_sales"] = True
     if given.items:
-        terms |= _own_terms(given.items, sales.columns, terms, options)
+        terms |= _own_terms(given.items, sales.columns, terms, options, notes)
     durable = [name for name in terms if name in [*_DURABLE, "lost_sales"]]
     if durable and (others := [name for name in terms if name not in durable]):
         raise ValueError(
             f"{_flag(others[0])} is for goods that do not keep, and "
-            f"{_flag(durable[0])} for stock that carries over. Give one kind."
+            f"{_flag(durable[0])} for stock that carries over. Give one kind"
+            + (f", in the options and in {given.items}." if given.items else ".")
         )
     if not ("lead_time" in terms or {"price", "cost"} <= terms.keys()):
         raise ValueError(
@@ -162,12 +165,17 @@ def _terms(
 
 
 def _own_terms(
-    path: str, items: pd.Index, shared: dict[str, Any], options: Options
+    path: str,
+    items: pd.Index,
+    shared: dict[str, Any],
+    options: Options,
+    notes: list[str],
 ) -> dict[str, pd.Series]:
     """Return the items' own terms. An option stands in where the file has none."""
     table, known = read_table(path, options, periods=False), [*_PERISHABLE, *_DURABLE]
-    for item in table.index[~table.index.isin(items)][:1]:
-        raise ValueError(f"{path}: the sales have no item {item!r}")
+    if not table.index.isin(items).any():
+        raise ValueError(f"{path} names none of the sales' items, such as {items[0]!r}")
+    _history.note(notes, table.index[~table.index.isin(items)], f"Only in {path}")
     terms = {}
     for heading, column in table.reindex(items).items():
         if (name := heading.lower().replace(" ", "_").replace("-", "_")) not in known:

@@ -85,7 +85,7 @@ def test_a_doubt_ends_with_a_command_that_works_and_names_stay_text(run):
         (f"{FRESH} -o ./sales.csv", "", "would overwrite"),
         (f"{FRESH} -o no/out.csv", "", "no folder"),
         (f"{STOCK} --items mine.csv", "item,pack\nrye,2", "no pack for 'bun'"),
-        (f"{STOCK} --items mine.csv", "item,pack\nRye,2", "no item 'Rye'"),
+        (f"{STOCK} --items mine.csv", "item,pack\nRye,2", "none of the sales' items"),
         (f"{STOCK} --items mine.csv", "item,size\nrye,2", "'size' is none of"),
         (
             f"{STOCK} --items mine.csv",

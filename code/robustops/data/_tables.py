@@ -67,5 +67,7 @@ def _index(table: Table, key: int, periods: bool, job: Job) -> pd.Index:
     if (again := pd.Index(labels.which[:, 0]).duplicated()).any():
         raise ValueError(
             f"Cell {table.grid.quote(table.rows[again][0], key)} is a repeat."
+            + " Name a shop's item as the orders do, as in 'North / Rye'."
+            * (not periods)
         )
     return index

@@ -61,7 +61,8 @@ def seasons(periods: pd.Index, season: int | None) -> Slots:
 def closed_periods(sales: Floats, longest: int) -> Flags:
     """Say which periods sold nothing at all, in a shop too busy for that to be chance.
 
-    Each is judged by the periods before it. A run of over `longest` is no holiday.
+    Each is judged by the periods before it. If one item is all that has sold, a run of
+    over `longest` is no holiday.
     """
     total = pd.Series(np.nansum(sales, axis=1))
     empty = (total == 0) & total.gt(0).cummax() & ~np.isnan(sales).all(axis=1)
@@ -70,14 +71,16 @@ def closed_periods(sales: Floats, longest: int) -> Flags:
     steady = (busy.mean() > 2 * busy.std()) & (busy.mean() >= 10 * counted)
     rare = empty.cumsum() < 0.4 * total.gt(0).cummax().cumsum() + 1
     run = empty.groupby((~empty).cumsum()).cumsum()
-    return (empty & steady & rare & (run <= longest)).to_numpy()
+    several = np.maximum.accumulate(sales > 0).sum(axis=1) > 1
+    return (empty & steady & rare & (several | (run <= longest))).to_numpy()
 
 
-def usually_closed(closed: Flags, slots: Slots) -> Flags:
-    """Say which periods, past or to come, were mostly closed in earlier seasons."""
+def usually_closed(closed: Flags, slots: Slots, features: list[Floats]) -> Flags:
+    """Say which periods share a season or a feature with mostly closed ones before."""
     shut = pd.Series(closed, dtype=float).reindex(range(len(slots)))
     result = np.zeros(len(slots), bool)
-    for places in slots.T[1:] if closed.any() else ():
+    marked = [each[:, 0] != 0 for each in features if each.shape[1] == 1]
+    for places in [*slots.T[1:], *marked] if closed.any() else ():
         before = shut.groupby(places).shift().groupby(places)
         share = before.transform(
             lambda past: past.ewm(halflife=3, min_periods=2).mean()

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import erfcx
 
 from robustops._inputs import Floats
-from robustops.planning._history import History
+from robustops.planning._history import History, whole_so_far
 
 _SPEEDS = np.array([0.01, 0.04, 0.12, 0.3, 0.7])[:, None]  # of the levels
 _SEASON_SPEEDS = [0.03, 0.2]
@@ -20,6 +20,8 @@ _MEMORY = 0.975  # of squared errors, from one period to the next
 # Errors one period ahead say less about a total of several.
 _POWERS_FOR_ONE, _POWERS_FOR_TOTAL = (5, 10), (3, 0)
 _OUTLIER = 2  # a level learns from no error of more standard deviations than this
+_SPIKE = 6  # nor does the spread of a steady seller, from more than this
+_FEW = 2.5  # a smoother that remembers fewer customers than this counts for less
 _FIRST_SPREAD = 0.3  # the error of a new item's forecast, as a share of it
 _LEARNING = 6  # after n periods, errors are 1 + this / n times their final size
 _EFFECT = 0.2  # how far a feature is expected to move demand, before any is seen
@@ -50,9 +52,10 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
     learning = _LEARNING if history.forecast is None else 0
     lengths = np.ones(size, int) if spans is None else spans
     within = np.arange(lengths.max())[:, None] < lengths
+    trust = np.ones(0) if spans is None else _trust(history.sales)
     for now in range(past + 1):
         lift = effects.lift(now)
-        each = smoothers.predict(now, seen) * lift
+        each = smoothers.predict(now, seen, usual / (variance + _TINY)) * lift
         blend = (smoothers.weights * each).sum(axis=(0, 1))
         ahead = slice(now, now + len(within))
         counted = within * ~history.shut[ahead, None]
@@ -62,7 +65,7 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         elif spans is None:
             total = blend * counted[0]
         else:
-            total = smoothers.total(ahead, counted)
+            total = smoothers.total(ahead, counted) * trust[now]
         # Errors grow like the root of the forecast, as those of counts do.
         result.mean[now], result.spread[now] = total, np.sqrt(variance)
         result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0))
@@ -74,12 +77,16 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         if history.forecast is not None:
             known &= ~np.isnan(history.forecast[now])
         demand, tested = np.where(known, history.sales[now], blend), known & (seen > 0)
-        root = np.sqrt(blend + 0.05 * usual) + _TINY
+        # A part of a day may have been all that a new item's forecast had to go by.
+        early = (usual + (demand - usual) / (seen + 1)) * (seen < _LEARNING)
+        root = np.sqrt(np.maximum(blend, early) + 0.05 * usual) + _TINY
         error = np.where(tested, demand - blend, 0) / root
         square = error**2
         if (hidden := history.sold_out[now] & tested).any():
             error, square = _beyond(error, np.sqrt(variance), hidden)
             demand = np.where(hidden, blend + error * root, demand)
+        steady = (seen > 10) & (0 < variance) & (variance < usual)
+        square = np.where(steady, np.minimum(square, _SPIKE**2 * variance), square)
         first = np.where(known & ~tested, _FIRST_SPREAD**2 * demand, 0)
         fade = np.where(known, _MEMORY, 1)
         squares, weight = squares * fade + square + first, weight * fade + known
@@ -96,6 +103,18 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
             effects.learn(demand, blend, variance, tested)
             smoothers.rescale(effects.recentre(smoothers.speed(speed)))
     return Forecast(*(np.nan_to_num(table, copy=False) for table in result))
+
+
+def _trust(sales: Floats) -> Floats:
+    """Return how much of each period's forecast to believe, given the first sales.
+
+    A history starts with a sale, so a slow mover looks quick at first. Until a few
+    units have sold, the periods before that sale count too.
+    """
+    known = np.pad(~np.isnan(sales), [(1, 0), (0, 0)]).cumsum(axis=0)
+    sold = np.pad(np.nan_to_num(sales), [(1, 0), (0, 0)]).cumsum(axis=0)
+    before = np.minimum((known == 0).cumsum(axis=0) - 1, 30) * whole_so_far(sales)
+    return known / np.maximum(known + before / np.maximum(sold, 1) ** 2, 1)
 
 
 def _beyond(error: Floats, spread: Floats, hidden: np.ndarray) -> tuple[Floats, Floats]:
@@ -122,13 +141,14 @@ class _Smoothers:
         self.factors, self.steady = np.ones(self.sold.shape), np.zeros((count, size))
         self.steady_speed = 1 / (self.slots.max(axis=0) + 1)[:, None]
 
-    def predict(self, now: int, seen: Floats) -> Floats:
-        """Weigh the smoothers, and return the forecast of each."""
+    def predict(self, now: int, seen: Floats, rate: Floats) -> Floats:
+        """Weigh the smoothers, and return their forecasts. `rate` counts customers."""
         losses = self.losses + _TINY
         best, ready = losses.min(axis=1, keepdims=True), np.minimum(seen / 10, 1)
         least = best.min(axis=0)
         self.weights = (least / losses) ** (self.powers[0] * ready)
         self.weights *= (least / best) ** (self.powers[1] * ready)
+        self.weights *= np.clip(rate / _SPEEDS / _FEW, 1e-9, 1) ** 2
         self.weights[1:] /= max(len(self.seasons) - 1, 1)  # the seasons share one vote
         self.weights /= self.weights.sum(axis=(0, 1))
         return self.levels * self.factors[self.seasons, self.slots[now], None]

@@ -97,6 +97,12 @@ def gather(
     if own_forecast is not None:
         own_forecast = _forecast(own_forecast, past, ahead, notes)
     columns = [_inputs.array(name, table) for name, table in given.items()]
+    for name, column in zip(given, columns, strict=True):
+        low, high = column[:past].min(axis=0), column[:past].max(axis=0)
+        if (np.abs(2 * column[past] - low - high) > 2 * (high - low)).any():
+            notes.append(
+                f"{name} is far from all its past values, so check the orders."
+            )
 
     daily = times is None or _calendar.spacing(times) < pd.Timedelta(days=7)
     closed = _calendar.closed_periods(values, 21 if daily else 3) & ~flags.any(axis=1)
@@ -111,7 +117,7 @@ def gather(
     few = started[-1] & (known.sum(axis=0) < 10)
     note(notes, sales.columns[few], "Under 10 periods of sales, so the order is rough")
     slots = _calendar.seasons(periods, season)
-    shut = _calendar.usually_closed(closed, slots)
+    shut = _calendar.usually_closed(closed, slots, columns)
     taught = np.where(known, values, np.nan)
     history = History(taught, flags & known, slots, shut, columns, own_forecast)
     return history, None if times is None else periods[past]

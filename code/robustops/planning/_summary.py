@@ -10,8 +10,12 @@ Plan = PerishablesPlan | ReplenishmentPlan
 
 def title(plan: Plan) -> str:
     """Say which period the orders are for."""
-    when = "the next period" if plan.period is None else f"{plan.period:%A %Y-%m-%d}"
-    return f"Orders for {when}"
+    if plan.period is None:
+        return "Orders for the next period"
+    dates = plan.orders.index[-2:]
+    if dates.dtype.kind == "M" and (dates[-1] - dates[0]).days < 7:
+        return f"Orders for {plan.period:%A %Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    return f"Orders for the period of {plan.period:%Y-%m-%d}"
 
 
 def orders(plan: Plan) -> pd.DataFrame:

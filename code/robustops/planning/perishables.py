@@ -138,6 +138,7 @@ def plan_perishables(
         notes.append(
             "Where the shelf emptied, the backtest can count only what was sold."
         )
+    _history.note(notes, items[margin <= 0], "The price is no more than the cost")
     if sold_out is None:
         _history.note(
             notes,

@@ -211,6 +211,10 @@ def _terms(
                 f"{name} must be {what}, but is {value:g} for item {item!r}"
             )
 
+    if not terms[["on_hand", "on_order"]].any(axis=None):
+        notes.append(
+            "Nothing is on hand or on order, so the orders fill empty shelves."
+        )
     lead = terms["lead_time"]
     require("lead_time", (lead % 1 == 0) & (lead <= 1000), "a whole number, up to 1000")
     if ("service_level" in terms) == ("shortage_cost" in terms):
@@ -228,8 +232,8 @@ def _terms(
         )
         terms["shortage_cost"] = holding * level / (1 - level)
         notes.append(
-            "Costs are those that the service level implies: a unit short costs "
-            f"{(level / (1 - level)).iloc[0]:.3g} times a unit held, for {items[0]!r}."
+            f"Costs follow from the service level: at {level.iloc[0]:g}, a unit short "
+            f"costs {(level / (1 - level)).iloc[0]:.3g} times a unit held."
         )
     else:
         require("shortage_cost", (shortage := terms["shortage_cost"]) > 0, "above 0")
@@ -259,7 +263,7 @@ def _rival(
     points: Floats, means: Floats, terms: Terms, whole: np.ndarray, now: int, _: Floats
 ) -> Rule:
     """Return a rival's rule: its own reorder point, and the plan's batches."""
-    gap, _width = _stock.batches(means[now] / (terms["lead_time"] + 1), terms)
+    gap = _stock.batches(means[now] / (terms["lead_time"] + 1), terms)[0]
     return _stock.rule_at(points[now], gap, whole[now])
 
 
