@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,10 @@ from _timing import apart, peak_megabytes, timed
 
 import robustops as ro
 
-PRICES, SHARE = {"price": 4, "cost": 2, "salvage": 0.4}, 2 / 3.6
+PRICES: dict[str, Any] = {"price": 4, "cost": 2, "salvage": 0.4}
+SHARE = 2 / 3.6  # their critical ratio
 CALLS: dict[str, Callable[..., object]] = {
-    "plan_perishables": partial(ro.plan_perishables, price=4, cost=2, salvage=0.4),
+    "plan_perishables": partial(ro.plan_perishables, **PRICES),
     "plan_replenishment": partial(
         ro.plan_replenishment, lead_time=2, service_level=0.95
     ),
@@ -27,7 +29,7 @@ def riders() -> pd.DataFrame:
 
 
 def peers(sales: pd.DataFrame) -> None:
-    """Print each rule's profit after the first year, and its time per item."""
+    """Print each rule's profit after the first year, and its time over the plan's."""
     import _forecasters as other  # here, to keep its libraries out of `growth`'s memory
 
     days = len(sales) - 364
@@ -67,11 +69,11 @@ def peers(sales: pd.DataFrame) -> None:
 
 
 def _plan(sales: pd.DataFrame) -> pd.DataFrame:
-    return ro.plan_perishables(sales, price=4, cost=2, salvage=0.4).orders
+    return ro.plan_perishables(sales, **PRICES).orders
 
 
 def _window(sales: pd.DataFrame) -> pd.DataFrame:
-    return ro.backtest_newsvendor(sales, price=4, cost=2, salvage=0.4, window=30).orders
+    return ro.backtest_newsvendor(sales, **PRICES, window=30).orders
 
 
 def _scores(orders: pd.DataFrame, sales: pd.DataFrame, days: int) -> np.ndarray:

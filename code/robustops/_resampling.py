@@ -1,5 +1,7 @@
 """Resampling a series whose neighbouring periods are alike."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,3 +17,14 @@ def resample(rng: np.random.Generator, size: int, *, block: int) -> NDArray[np.i
     size, block = count("size", size, 1), count("block", block, 1)
     starts = rng.integers(0, size, (size // block + 1, 1))
     return (starts + np.arange(block)).ravel()[:size] % size
+
+
+def bootstrap(size: int, times: int, block: int = 7) -> Iterator[NDArray[np.int64]]:
+    """Yield a series' own positions, then `times` resamples that are always the same.
+
+    A short series gets shorter runs, so that a resample has at least four.
+    """
+    block, rng = min(block, max(size // 4, 1)), np.random.default_rng(0)
+    yield np.arange(size)
+    for _ in range(times):
+        yield resample(rng, size, block=block)

@@ -9,9 +9,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
+from robustops._resampling import bootstrap
 from robustops.book.estimates import Estimate
 from robustops.book.plots import legend
-from robustops.book.resampling import resample
 from robustops.book.sliders import _png
 from robustops.data import safe_csv
 from robustops.planning import _summary, plan_perishables, plan_replenishment
@@ -31,14 +31,12 @@ def scores(profit: pd.Series, *, less: pd.Series | None = None) -> dict[str, Est
     the result is the gain in each score over that series, on the same resamples.
     """
     size, worst = len(profit), kept_count(len(profit), 0.9)
-    run, rng = min(7, max(size // 4, 1)), np.random.default_rng(0)
     both = np.array([profit, np.zeros(size) if less is None else less])
-    picks, found = np.arange(size), []
-    for _ in range(1001):  # first as observed
+    found = []
+    for picks in bootstrap(size, 1000):
         ranked = np.sort(both[:, picks])
         gain = ranked[0] - ranked[1]
         found.append([gain.mean(), gain[:worst].mean()])
-        picks = resample(rng, size, block=run)
     lows, highs = np.quantile(found[1:], [0.025, 0.975], axis=0)
     estimates = map(Estimate, map(float, found[0]), lows.tolist(), highs.tolist())
     return dict(zip(["mean", "worst tenth"], estimates, strict=True))

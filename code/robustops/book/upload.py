@@ -44,8 +44,11 @@ _DEFAULTS = {
     "trim": 0,
     "lead_time": 2,
     "service_level": 0.95,
+    "on_hand": 0,
+    "on_order": 0,
+    "min_order": 0,
+    "pack": 1,
 }
-_DEFAULTS |= {"on_hand": 0, "on_order": 0, "min_order": 0, "pack": 1}
 
 
 class _Goods(NamedTuple):
@@ -55,16 +58,16 @@ class _Goods(NamedTuple):
 
 
 _PRICES = "Own prices", "item; price; cost (a line each)"
-_FORECAST, _WINDOW = (
-    "Do not keep: order by a forecast",
-    "Do not keep: order by a window",
-)
+_FORECAST = "Do not keep: order by a forecast"
+_WINDOW = "Do not keep: order by a window"
 _GOODS = {
     _FORECAST: _Goods(forecast_report, ("price", "cost", "salvage", "trim"), _PRICES),
-    _WINDOW: _Goods(window_report, (*_LABELS,)[:5], _PRICES),
+    _WINDOW: _Goods(
+        window_report, ("price", "cost", "salvage", "window", "trim"), _PRICES
+    ),
     "Carry over: order up to a level": _Goods(
         stock_report,
-        (*_LABELS,)[5:],
+        ("lead_time", "service_level", "on_hand", "on_order", "min_order", "pack"),
         ("Own stock", "item; on hand; on order (a line each)"),
     ),
 }
@@ -101,10 +104,8 @@ def upload_form(sample: bytes, **settings: float) -> None:
         The first `price` and `cost`, and any other first values, such as `trim` or
         `lead_time`. With a `window`, the form opens on orders from a window.
     """
-    kind, settings = (
-        _WINDOW if "window" in settings else _FORECAST,
-        _DEFAULTS | settings,
-    )
+    kind = _WINDOW if "window" in settings else _FORECAST
+    settings = _DEFAULTS | settings
     if is_static():
         notes: list[str] = []
         demand = read_demand(io.BytesIO(sample), report=notes.append)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from robustops._inputs import Floats
-from robustops._resampling import resample
+from robustops._resampling import bootstrap
 
 _RESAMPLES = 400
 _COLUMNS = ["value", "low", "high", "plan_less_rule", "less_low", "less_high"]
@@ -29,12 +29,9 @@ def compare(
     rule. The plan is the first rule. All are resampled alike, in runs of `block`.
     """
     index = pd.MultiIndex.from_product([measures, rules], names=["measure", "rule"])
-    size, rng = records.shape[-1], np.random.default_rng(0)
-    if not size:
+    if not (size := records.shape[-1]):
         return pd.DataFrame(np.nan, index, _COLUMNS)
-    block = min(block, max(size // 4, 1))
-    picks = [np.arange(size)]
-    picks += [resample(rng, size, block=block) for _ in range(_RESAMPLES)]
+    picks = bootstrap(size, _RESAMPLES, block)
     found = np.array([[f(records[..., at]) for f in measures.values()] for at in picks])
     columns = []
     for each in (found, found[..., :1] - found):
