@@ -96,6 +96,10 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def _term(heading: str) -> str:
+    return heading.lower().replace(" ", "_").replace("-", "_")
+
+
 def _run(given: argparse.Namespace, arguments: Sequence[str]) -> None:
     if Path(given.output or "").suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise ValueError("--output writes CSV, so give it a name that ends in .csv")
@@ -152,9 +156,13 @@ def _terms(
             "--service-level for stock that carries over"
         )
     if given.features:
-        terms["features"] = read_table(given.features, options, periods=True)
+        terms["features"] = read_table(
+            given.features, options, periods=True, numeric=lambda _: False
+        )
     if given.sold_out:  # what it does not list did not sell out
-        flags = read_table(given.sold_out, options, periods=True)
+        flags = read_table(
+            given.sold_out, options, periods=True, numeric=lambda _: True
+        )
         for own, known in zip(flags.axes, sales.axes, strict=True):
             for label in own[~own.isin(known)].astype(str)[:1]:
                 raise ValueError(f"{given.sold_out}: the sales have no {label!r}")
@@ -172,13 +180,16 @@ def _own_terms(
     notes: list[str],
 ) -> dict[str, pd.Series]:
     """Return the items' own terms. An option stands in where the file has none."""
-    table, known = read_table(path, options, periods=False), [*_PERISHABLE, *_DURABLE]
+    known = [*_PERISHABLE, *_DURABLE]
+    table = read_table(
+        path, options, periods=False, numeric=lambda h: _term(h) in known
+    )
     if not table.index.isin(items).any():
         raise ValueError(f"{path} names none of the sales' items, such as {items[0]!r}")
     _history.note(notes, table.index[~table.index.isin(items)], f"Only in {path}")
     terms = {}
     for heading, column in table.reindex(items).items():
-        if (name := heading.lower().replace(" ", "_").replace("-", "_")) not in known:
+        if (name := _term(heading)) not in known:
             if column.dtype.kind != "f":  # such as remarks
                 continue
             raise ValueError(

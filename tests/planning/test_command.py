@@ -93,6 +93,8 @@ def test_a_doubt_ends_with_a_command_that_works_and_names_stay_text(run):
             "A3 ('rye') is a repeat",
         ),
         (f"{STOCK} --items mine.csv", "item;pack\nrye;1.200", "mine.csv: Cell B2"),
+        (f"{STOCK} --items mine.csv", "item,pack\nrye,a box", "mine.csv: Cell B2"),
+        (f"{FRESH} --sold-out mine.csv", "day,rye\n2024-01-05,x", "mine.csv: Cell B2"),
         (f"{FRESH} --sold-out mine.csv", "day,rye\n2030-01-01,1", "no '2030-01-01'"),
     ],
 )

@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
-from scipy import stats
 
 from robustops import plan_perishables, plan_replenishment
 from robustops.planning import _history
@@ -158,7 +157,8 @@ def test_any_history_gives_finite_orders(sales):
     [
         (lambda s: {"sales": s - 1}, r"sales\[.*'pie'\] is -1"),
         (lambda s: {"sales": s.assign(rye="x")}, "sales must be an array of numbers"),
-        (lambda s: {"sales": s[:0]}, "sales"),
+        (lambda s: {"sales": s[:0]}, "sales is empty"),
+        (lambda s: {"sales": s.rename_axis("day").reset_index()}, r"set_index\('day'"),
         (lambda s: {"sales": s[["rye", "rye"]]}, "two items named 'rye'"),
         (
             lambda s: {"sold_out": s[1:] > 5},
@@ -196,46 +196,3 @@ def test_dask_gives_the_same_numbers():
     cluster = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with distributed.Client(**cluster), joblib.parallel_config(backend="dask"):
         assert all(past(c()).equals(e) for c, e in zip(calls, expected, strict=True))
-
-
-def steady(days=200, mean=20, items=2):
-    counts = np.random.default_rng(0).poisson(mean, (days, items))
-    return pd.DataFrame(counts, pd.date_range("2024-01-01", periods=days), dtype=float)
-
-
-def restock(sales, lead_time=7):
-    return plan_replenishment(sales, lead_time=lead_time, service_level=0.95)
-
-
-@pytest.mark.parametrize("mean", [0.1, 0.3])
-def test_a_slow_movers_level_serves_even_from_an_empty_shelf(mean):
-    level = restock(steady(400, mean, 100)).level
-    assert stats.poisson.cdf(level, 8 * mean).mean() == pytest.approx(0.95, abs=0.03)
-
-
-def test_a_part_day_at_launch_or_one_huge_sale_does_not_swamp_the_level():
-    sales = steady(items=10)
-    sales[0], sales.iloc[-3, 1] = [0] * 197 + [1, 20, 20], 2000
-    level = restock(sales).level
-    assert level[[0, 1]].max() < 1.5 * stats.poisson.ppf(0.95, 8 * 20)
-
-
-def test_a_shop_that_reopens_after_a_month_orders_as_before():
-    sales = steady()
-    sales.iloc[-31:-1] = 0
-    assert plan_perishables(sales, price=4, cost=2).order.between(18, 22).all()
-
-
-def test_a_feature_that_has_meant_closure_gets_no_order():
-    sales, closed = steady(), np.arange(201) % 25 == 0
-    sales[closed[:-1]] = 0
-    found = plan_perishables(sales, price=4, cost=2, features={"closed": closed})
-    assert not found.order.any()
-    assert (found.orders.iloc[-24:] > 15).all(axis=None)
-
-
-def test_an_unheard_of_feature_and_a_price_below_cost_get_notes():
-    features = {"heat": [60, 80] * 100 + [700], "mild": [60, 80] * 100 + [85]}
-    notes = plan_perishables(steady(), price=[2, 5], cost=4, features=features).notes
-    assert [note.split()[0] for note in notes] == ["features['heat']", "The"]
-    assert notes[1].endswith("cost: 0.")

@@ -21,5 +21,5 @@ def keywords(text: str) -> dict[str, Any]:
     if unknown := set(given) - (
         set(signature(read_demand).parameters) - {"path", "report"}
     ):
-        raise ValueError(f"Reading options has no {min(map(str, unknown))}.")
+        raise ValueError(f"There is no reading option {min(map(str, unknown))}.")
     return given

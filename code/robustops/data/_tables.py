@@ -1,5 +1,7 @@
 """The small tables that go with a sales file: items' terms, sell-outs and features."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -14,10 +16,13 @@ _SPELLING = ("decimal", "dayfirst", "date_format", "year", "encoding")
 _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0, "": 0.0}
 
 
-def read_table(path: str, options: Options, *, periods: bool) -> pd.DataFrame:
+def read_table(
+    path: str, options: Options, *, periods: bool, numeric: Callable[[str], bool]
+) -> pd.DataFrame:
     """Return a table with names in its first row, and items or `periods` down its side.
 
     Numbers and dates are spelled as in the sales file, whose reading `options` apply.
+    A column may hold texts unless its name is `numeric`.
     """
     job = Job({name: options[name] for name in _SPELLING if name in options})
     try:
@@ -33,7 +38,9 @@ def read_table(path: str, options: Options, *, periods: bool) -> pd.DataFrame:
         used.remove(key := next(named, used[0]))
         if len({names[at] for at in used} - {""}) < len(used):
             raise ValueError("each column needs a name of its own, in the first row")
-        columns = {names[at]: _column(table, at, job) for at in used}
+        columns = {
+            names[at]: _column(table, at, job, numeric(names[at])) for at in used
+        }
         return pd.DataFrame(columns, _index(table, key, periods, job))
     except Doubt as doubt:
         choices = " or ".join(typed(answer) for answer, _ in doubt.choices)
@@ -44,7 +51,7 @@ def read_table(path: str, options: Options, *, periods: bool) -> pd.DataFrame:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _column(table: Table, at: int, job: Job) -> np.ndarray | list:
+def _column(table: Table, at: int, job: Job, numeric: bool) -> np.ndarray | list:
     kinds = table.kinds([at])
     if (kinds == Kind.NUMBER).any() or not (kinds == Kind.TEXT).any():
         return read_numbers(table, [at], job)[:, 0]
@@ -52,6 +59,11 @@ def _column(table: Table, at: int, job: Job) -> np.ndarray | list:
     texts = [labels.texts[n] for n in labels.which[:, 0]]
     if {text.lower() for text in labels.texts} <= _FLAGS.keys():
         return [_FLAGS[text.lower()] for text in texts]
+    if numeric:
+        first = next(n for n, text in enumerate(texts) if text.lower() not in _FLAGS)
+        raise ValueError(
+            f"Cell {table.grid.quote(table.rows[first], at)} is no number."
+        )
     return [text.casefold() or None for text in texts]
 
 

@@ -47,7 +47,10 @@ def seasons(periods: pd.Index, season: int | None) -> Slots:
         elif days < 7:
             found = [periods.day_of_week]
         elif days < 28:
-            found = [np.minimum(periods.day_of_year - 1, 363) // int(days)]
+            # A week's date comes earlier each year. So the first stands at the end of
+            # its slot, and for five years each week is matched with the one 52 before.
+            within = ((periods - periods[0]).days + days - 0.5) % 365.25
+            found = [np.minimum(within, 363) // int(days)]
         else:
             found = [periods.month] if days < 300 else []
         places = [pd.factorize(np.asarray(each))[0] for each in found]
@@ -77,13 +80,28 @@ def closed_periods(sales: Floats, longest: int) -> Flags:
 
 def usually_closed(closed: Flags, slots: Slots, features: list[Floats]) -> Flags:
     """Say which periods share a season or a feature with mostly closed ones before."""
+    if not closed.any():
+        return np.zeros(len(slots), bool)
     shut = pd.Series(closed, dtype=float).reindex(range(len(slots)))
-    result = np.zeros(len(slots), bool)
-    marked = [each[:, 0] != 0 for each in features if each.shape[1] == 1]
-    for places in [*slots.T[1:], *marked] if closed.any() else ():
-        before = shut.groupby(places).shift().groupby(places)
-        share = before.transform(
-            lambda past: past.ewm(halflife=3, min_periods=2).mean()
-        )
-        result |= share.to_numpy() > 0.7
+    run, result = (
+        shut.groupby((shut != 1).cumsum()).cumsum(),
+        np.zeros(len(slots), bool),
+    )
+    for places in slots.T[1:]:  # a long closure counts once against each weekday
+        since = shut.index.to_series().groupby(places).diff()
+        result |= _mostly(shut.mask(run > since), places)
+    for marked in (each[:, 0] != 0 for each in features if each.shape[1] == 1):
+        rarer = shut.groupby(marked).cumcount() < shut.index / 2
+        result |= _mostly(shut, marked) & rarer.to_numpy()
     return result
+
+
+def _mostly(shut: pd.Series, places: np.ndarray) -> Flags:
+    """Say where the earlier periods of the same place have lately been `shut`."""
+    before = shut.groupby(places).shift().groupby(places)
+    share = before.transform(
+        lambda past: past.ewm(halflife=2, min_periods=2, ignore_na=True).mean()
+    )
+    return (
+        share.to_numpy() > 0.72
+    )  # four closures in a row begin it, one opening ends it

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import erfcx
 
 from robustops._inputs import Floats
+from robustops.planning._calendar import Flags
 from robustops.planning._history import History, whole_so_far
 
 _SPEEDS = np.array([0.01, 0.04, 0.12, 0.3, 0.7])[:, None]  # of the levels
@@ -18,10 +19,12 @@ _SEASON_SPEEDS = [0.03, 0.2]
 _MEMORY = 0.975  # of squared errors, from one period to the next
 # A weight falls with these powers of a smoother's squared errors, and of its season's.
 # Errors one period ahead say less about a total of several.
-_POWERS_FOR_ONE, _POWERS_FOR_TOTAL = (5, 10), (3, 0)
-_OUTLIER = 2  # a level learns from no error of more standard deviations than this
+_POWERS_FOR_ONE, _POWERS_FOR_TOTAL = (5, 10), (2, 2)
+_OUTLIER = 3  # a level learns from no error of more standard deviations than this
 _SPIKE = 6  # nor does the spread of a steady seller, from more than this
 _FEW = 2.5  # a smoother that remembers fewer customers than this counts for less
+_SURGE = 3  # a surprise of so many times the usual demand may be a new level
+LASTING = 3  # and is taken for one if it lasts so many periods
 _FIRST_SPREAD = 0.3  # the error of a new item's forecast, as a share of it
 _LEARNING = 6  # after n periods, errors are 1 + this / n times their final size
 _EFFECT = 0.2  # how far a feature is expected to move demand, before any is seen
@@ -33,22 +36,25 @@ class Forecast(NamedTuple):
 
     `mean` is the demand expected in the periods that begin with that row. Its error,
     divided by `root`, has a standard deviation of about `spread`. Both are 0 where
-    there is nothing to go by, or the shop is expected to be closed.
+    there is nothing to go by, or the shop is expected to be closed. `restarted`
+    is true where the periods just before have shown a new level.
     """
 
     mean: Floats
     root: Floats
     spread: Floats
+    restarted: Flags
 
 
 def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
     """Forecast each period, or each item's total over `spans` periods from it."""
     past, size = history.sales.shape
-    result = Forecast(*np.zeros((3, past + 1, size)))
+    means, roots, spreads = np.zeros((3, past + 1, size))
+    result = Forecast(means, roots, spreads, np.zeros(means.shape, bool))
     powers = _POWERS_FOR_ONE if spans is None else _POWERS_FOR_TOTAL
     smoothers, effects = _Smoothers(history, powers), _Effects(history)
-    seen, usual, squares, weight = np.zeros((4, size))
-    variance = np.zeros(size)
+    seen, usual, squares, weight, variance = np.zeros((5, size))
+    surges = _Surges(history)
     learning = _LEARNING if history.forecast is None else 0
     lengths = np.ones(size, int) if spans is None else spans
     within = np.arange(lengths.max())[:, None] < lengths
@@ -59,13 +65,14 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         blend = (smoothers.weights * each).sum(axis=(0, 1))
         ahead = slice(now, now + len(within))
         counted = within * ~history.shut[ahead, None]
-        if history.forecast is not None:
-            blend = np.nan_to_num(history.forecast[now])
-            total = np.where(within, history.forecast[ahead], 0).sum(axis=0)
-        elif spans is None:
+        if spans is None:
             total = blend * counted[0]
         else:
             total = smoothers.total(ahead, counted) * trust[now]
+        if history.forecast is not None:  # where it is blank, ours stands in
+            own = np.where(within, history.forecast[ahead], 0).sum(axis=0)
+            total = np.where(np.isnan(own), total, own)
+            blend = np.where(np.isnan(own := history.forecast[now]), blend, own)
         # Errors grow like the root of the forecast, as those of counts do.
         result.mean[now], result.spread[now] = total, np.sqrt(variance)
         result.root[now] = np.sqrt(total + 0.05 * usual * counted.sum(axis=0))
@@ -74,8 +81,6 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
             break
 
         known = ~np.isnan(history.sales[now])
-        if history.forecast is not None:
-            known &= ~np.isnan(history.forecast[now])
         demand, tested = np.where(known, history.sales[now], blend), known & (seen > 0)
         # A part of a day may have been all that a new item's forecast had to go by.
         early = (usual + (demand - usual) / (seen + 1)) * (seen < _LEARNING)
@@ -85,6 +90,8 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         if (hidden := history.sold_out[now] & tested).any():
             error, square = _beyond(error, np.sqrt(variance), hidden)
             demand = np.where(hidden, blend + error * root, demand)
+        surprise = (demand > _SURGE * blend) & (error > _OUTLIER * np.sqrt(variance))
+        lasted = surges.follow(now, demand / lift, usual, tested, surprise)
         steady = (seen > 10) & (0 < variance) & (variance < usual)
         square = np.where(steady, np.minimum(square, _SPIKE**2 * variance), square)
         first = np.where(known & ~tested, _FIRST_SPREAD**2 * demand, 0)
@@ -102,7 +109,14 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         if history.features:
             effects.learn(demand, blend, variance, tested)
             smoothers.rescale(effects.recentre(smoothers.speed(speed)))
-    return Forecast(*(np.nan_to_num(table, copy=False) for table in result))
+        if lasted.any():
+            usual[lasted] = level = surges.total[lasted] / LASTING
+            smoothers.restart(now, lasted, level)
+            variance[lasted] = squares[lasted] = _FIRST_SPREAD**2 * level
+            weight[lasted], result.restarted[now + 1] = 1, lasted
+    for table in (means, roots, spreads):
+        np.nan_to_num(table, copy=False)
+    return result
 
 
 def _trust(sales: Floats) -> Floats:
@@ -123,6 +137,30 @@ def _beyond(error: Floats, spread: Floats, hidden: np.ndarray) -> tuple[Floats, 
     excess = spread * np.sqrt(2 / np.pi) / erfcx(bound / np.sqrt(2))
     mean = np.where(hidden, np.maximum(excess, error), error)
     return mean, np.where(hidden, spread**2 + error * mean, error**2)
+
+
+class _Surges:
+    """Runs of demand far above the usual, as when a seasonal item is back on sale.
+
+    The smoothers would take each such period for an outlier, and follow only slowly.
+    """
+
+    def __init__(self, history: History) -> None:
+        self.whole, self.ours = whole_so_far(history.sales), history.forecast is None
+        self.length, self.total, self.bar = np.zeros((3, history.sales.shape[1]))
+
+    def follow(
+        self, now: int, demand: Floats, usual: Floats, known: Flags, surprise: Flags
+    ) -> Flags:
+        """Count one more period, and say which runs have now lasted."""
+        begun = (0 < self.length) & (self.length < LASTING)
+        # A slow mover sells a unit or two on several days running by chance.
+        self.bar = np.where(begun, self.bar, _SURGE * (usual + self.whole[now]))
+        high = known & (begun | surprise) & (demand > self.bar)
+        kept = begun & (high | ~known)
+        self.length = self.length * kept + high
+        self.total = self.total * kept + demand * high
+        return (self.length == LASTING) & self.ours
 
 
 class _Smoothers:
@@ -193,6 +231,13 @@ class _Smoothers:
                 self.due[at] = due = self.visits[at] * self.steady[season, items, None]
                 start = doubt[items, None] + _TINY
                 self.factors[at] = (self.sold[at] + start) / (due + start)
+
+    def restart(self, now: int, items: Flags, demand: Floats) -> None:
+        """Take the levels from the mean `demand` of a surge, and keep the seasons."""
+        slots = self.slots[now + 1 - LASTING : now + 1]
+        factors = self.factors[..., items][self.seasons, slots].mean(axis=0)
+        self.steady[:, items] = level = demand / np.maximum(factors, 1)
+        self.levels[..., items], self.losses[..., items] = level[:, None], 0
 
     def rescale(self, by: Floats) -> None:
         self.levels *= by

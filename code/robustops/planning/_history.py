@@ -1,5 +1,6 @@
 """A planner's tables, checked and lined up with her sales."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,9 +15,9 @@ from robustops.planning import _calendar
 from robustops.planning._calendar import Flags, Slots
 
 Progress = Callable[[int, int], object]
-_ITEMS_PER_TASK = (
-    250  # enough that numpy, and not the loop over periods, takes the time
-)
+_ITEMS_PER_TASK = 250  # so that numpy, and not the loop over periods, takes the time
+_LIKE_A_DATE = re.compile(r"\d+[./-]\w+[./-]\d+")
+_SILENT = 10  # selling periods that an item may miss before a note names it
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ def sales_table(sales: Any, *per_item: Any) -> pd.DataFrame:
     """Return the sales as floats, oldest first. `per_item` may name the items."""
     sales = pd.DataFrame(sales) if isinstance(sales, Mapping) else sales
     sales = _labels.dates_down(_labels.as_table("sales", sales))
+    if isinstance(sales, pd.DataFrame):
+        for name in sales.select_dtypes(["datetime", "datetimetz"]).columns[:1]:
+            raise ValueError(f"sales has dates in a column: use set_index({name!r})")
     table = _frame("sales", _labels.in_time_order("sales", sales))
     _inputs.array("sales", table.fillna(0), low=0)
     items = _labels.first(table.columns, *map(_labels.rows, per_item))
@@ -74,6 +78,11 @@ def gather(
     periods: pd.Index = pd.RangeIndex(past + ahead, name=sales.index.name)
     if times is not None:
         periods = times.append(_calendar.following(times, ahead))
+    elif _LIKE_A_DATE.match(label := str(sales.index[-1])):
+        notes.append(
+            f"Labels such as {label!r} were not read as dates, so the last row was "
+            "taken as the newest. To be sure, convert them with pandas.to_datetime."
+        )
 
     flags = np.zeros(values.shape, bool)
     if sold_out is not None:
@@ -116,17 +125,26 @@ def gather(
     known = started & ~np.isnan(values) & ~closed[:, None]
     few = started[-1] & (known.sum(axis=0) < 10)
     note(notes, sales.columns[few], "Under 10 periods of sales, so the order is rough")
+    note(
+        notes,
+        sales.columns[_silent(values[~closed] > 0)],
+        "No sales for unusually long, so order nothing if they are discontinued",
+    )
     slots = _calendar.seasons(periods, season)
     shut = _calendar.usually_closed(closed, slots, columns)
+    if shut[past] and own_forecast is None:
+        notes.append(
+            "The next period is usually closed, so no demand is expected in it."
+        )
     taught = np.where(known, values, np.nan)
     history = History(taught, flags & known, slots, shut, columns, own_forecast)
     return history, None if times is None else periods[past]
 
 
-def recorded(sales: Floats, history: History) -> Flags:
-    """Say where there is a record, and also a forecast if the reader gave her own."""
-    own = 0 if history.forecast is None else history.forecast[: len(sales)]
-    return ~np.isnan(sales + own)
+def _silent(sold: Flags) -> Flags:
+    """Say which items would, at their old pace, have sold often since they last did."""
+    since, before = sold[::-1].argmax(axis=0), sold.argmax(axis=0)
+    return since * (sold.sum(axis=0) - 1) > _SILENT * (len(sold) - since - before)
 
 
 def whole_so_far(sales: Floats) -> Flags:
@@ -170,7 +188,9 @@ def _frame(name: str, value: Any) -> pd.DataFrame:
     """Return a table of floats, in which NaN may stand."""
     value = pd.DataFrame(value) if isinstance(value, Mapping) else value
     numbers = _inputs._floats(name, value)
-    if numbers.ndim not in (1, 2) or not numbers.size:
+    if not numbers.size:
+        raise ValueError(f"{name} is empty")
+    if numbers.ndim not in (1, 2):
         raise ValueError(
             f"{name} must be a list or a table, not of shape {numbers.shape}"
         )
@@ -211,7 +231,9 @@ def _rows(
     else:
         raise ValueError(f"{name} cannot be matched by label, as some labels repeat")
     if (at < 0).any():
-        raise ValueError(f"{name} has no row for period {sales.index[at.argmin()]}")
+        period = sales.index.astype(str)[at.argmin()]
+        hint = ". Give NaN where there was none" * (name == "forecast")
+        raise ValueError(f"{name} has no row for period {period}{hint}")
     later = np.arange(at[-1] + 1, len(table))
     if extra and isinstance(periods, pd.DatetimeIndex):
         own = _times(table.index)
@@ -252,6 +274,11 @@ def _forecast(table: pd.DataFrame, past: int, ahead: int, notes: list[str]) -> F
     values = np.where(
         blank, np.nan, _inputs.array("forecast", table.mask(blank, 0), low=0)
     )
+    if blank.any():
+        notes.append(
+            f"The forecast is blank in {blank.any(axis=1).sum():,} past periods. Ours "
+            "stood in for it there, in the errors and in the backtest."
+        )
     if short := past + ahead - len(values):
         notes.append(f"The forecast's last row was repeated for {short} more periods.")
     return np.pad(values, [(0, short), (0, 0)], mode="edge")

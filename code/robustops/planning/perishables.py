@@ -99,7 +99,8 @@ def plan_perishables(
         be a table with a column per item.
     forecast
         A forecast to use in place of ours. It is like `sales`, with a row for the next
-        period too. Each row must have been made before its period.
+        period too. Each row must have been made before its period. Where a past row
+        is NaN, ours stands in.
     season
         The periods in a season, or 1 for none. By default the dates decide, and without
         dates 7, 12 and 52 are tried.
@@ -146,11 +147,9 @@ def plan_perishables(
             "Recent sales stop at the plan's own orders. If the shelf emptied, say "
             "when with sold_out, or the orders will keep falling",
         )
-    if history.shut[-1] and forecast is None:
-        notes.append("The next period is usually closed, so nothing is ordered for it.")
     totals = np.array([np.nansum(profit(each), axis=1) for each in orders])
     late = np.arange(len(index)) >= _comparison.first_scored(len(index))
-    scored = late & _history.recorded(demand, history).any(axis=1)
+    scored = late & ~np.isnan(demand).all(axis=1)
     worst = math.ceil(scored.sum() / 10)
     measures = {
         "mean profit": lambda some: some.mean(axis=1),
@@ -199,7 +198,7 @@ def _terms(items: pd.Index, trim: float | None, **prices: PerItem) -> pd.DataFra
 
 def _plan(history: History, terms: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
     """Return the forecasts, the next period's scenarios, and each rule's orders."""
-    sales, (mean, root, spread) = history.sales, _forecast.forecast(history)
+    sales, (mean, root, spread, _) = history.sales, _forecast.forecast(history)
     errors = (sales - mean[:-1]) / np.where(root[:-1] > 0, root[:-1], np.nan)
     bounds = history.sold_out & ~np.isnan(errors)
     shares = (np.arange(_SCENARIOS) + 0.5) / _SCENARIOS

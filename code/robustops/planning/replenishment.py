@@ -92,8 +92,8 @@ def plan_replenishment(
     """Order up to the forecast for the lead time, plus a budget of its deviations.
 
     The budget is what would have been enough, in past periods, as often as the target
-    asks. Items with few periods borrow it from the others. Every number may be one for
-    all items, or one each.
+    asks. Items with few periods borrow it from others of their kind. Every number may
+    be one for all items, or one each.
 
     Parameters
     ----------
@@ -101,7 +101,8 @@ def plan_replenishment(
         A row per period and a column per item, as from `read_demand`, and taken to be
         the demand. NaN is a period with no record.
     lead_time
-        An order placed at the start of period t can serve period t + `lead_time`.
+        An order placed at the start of period t can serve period t + `lead_time`. It
+        counts rows: a closed day counts if it has a row, and not if it has none.
     service_level
         The share of periods that should end with no shortage.
     holding_cost, shortage_cost
@@ -119,6 +120,7 @@ def plan_replenishment(
     forecast
         A forecast to use in place of ours, like `sales` but with `lead_time` + 1 more
         rows. Each row must have been made `lead_time` periods before its own began.
+        Where a past row is NaN, ours stands in.
     season, workers, progress
         As in `plan_perishables`.
 
@@ -150,11 +152,11 @@ def plan_replenishment(
         table, ahead, notes, season=season, forecast=forecast
     )
     found = _history.in_blocks(_forecasts, history, frame, workers, progress)
-    expected, terms = Forecast(*found[:3]), {n: frame[n].to_numpy() for n in frame}
+    expected, terms = Forecast(*found[:4]), {n: frame[n].to_numpy() for n in frame}
 
     demand, whole = table.fillna(0).to_numpy(), _history.whole_so_far(history.sales)
     # A period counts once an order made after the item's first sale can have arrived.
-    recorded = _history.recorded(table.to_numpy(), history)
+    recorded = table.notna().to_numpy()
     begun = np.maximum.accumulate(recorded & (demand > 0))
     counted = recorded & (begun.cumsum(axis=0) > terms["lead_time"] + 1)
     plan = Protection(expected, terms, whole, counted)
@@ -164,7 +166,7 @@ def plan_replenishment(
         & (np.arange(len(index)) >= _comparison.first_scored(len(index)))[:, None]
     )
     records = [_record(orders, stock, demand, scored, terms)]
-    for points in found[3:]:
+    for points in found[4:]:
         rule = partial(_rival, points, expected.mean, terms, whole)
         run = _stock.replay(demand, terms, lost_sales, rule)
         records.append(_record(*run, demand, scored, terms))
@@ -241,7 +243,7 @@ def _terms(
     return terms.astype({"lead_time": int})
 
 
-def _forecasts(history: History, terms: pd.DataFrame) -> tuple[Floats, ...]:
+def _forecasts(history: History, terms: pd.DataFrame) -> tuple[np.ndarray, ...]:
     """Return the forecast of lead-time demand, then each rival's reorder points."""
     spans, targets = (
         terms["lead_time"].to_numpy() + 1,
