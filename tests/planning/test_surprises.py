@@ -88,28 +88,66 @@ def test_protection_falls_once_the_errors_that_called_for_it_have_passed():
     assert served.mean(axis=None) == pytest.approx(0.95, abs=0.04)
 
 
-@pytest.mark.parametrize("before", [0.01, 20])
-def test_a_lasting_surge_is_the_new_level(before):
+@pytest.mark.parametrize("gap", [14, 60, 195])
+def test_an_item_that_is_back_on_sale_is_ordered_again(gap):
     sales = steady(200, 100)
-    sales.iloc[:-7, 0] = np.random.default_rng(3).poisson(before, 193)
-    sales.iloc[5, 0] += 1
-    assert bake(sales).order[0] == pytest.approx(100, rel=0.1)
-    assert 300 < restock(sales, 2).level[0] < 400
+    sales.iloc[-4 - gap : -4, 0] = 0
+    sales.iloc[0, 0] = 1 if gap > 100 else 100
+    assert bake(sales).order[0] == pytest.approx(100, rel=0.15)
+    assert 290 < restock(sales, 2).level[0] < 1.5 * stats.poisson.ppf(0.95, 300)
+
+
+@pytest.mark.parametrize("lift", [5, 10, 30])
+def test_after_a_promotion_the_level_still_covers_the_mean(lift):
+    sales = steady(380)
+    sales.iloc[300:303, 0] = 20 * lift
+    levels = restock(sales, 3).levels[0][303:]
+    assert levels.min() >= 4 * 20
+    assert levels.iloc[-1] < 1.5 * stats.poisson.ppf(0.95, 4 * 20)
+
+
+@pytest.mark.parametrize("otherwise", [0, 1])
+def test_an_item_that_sells_only_at_christmas(otherwise):
+    months = pd.date_range("2015-01-01", periods=119, freq="MS")
+    sales = pd.DataFrame({"cake": np.where(months.month == 12, 500, otherwise)}, months)
+    found = bake(sales.assign(bread=100))
+    assert found.order["cake"] == pytest.approx(500, rel=0.05)
+    assert found.orders["cake"][-10:].max() <= 10
+
+
+def test_an_item_that_the_pool_fails_relies_on_its_own_errors():
+    rates = np.c_[np.full(400, 100), np.outer(0.997 ** np.arange(400), [1000] * 20)]
+    found = restock(np.random.default_rng(4).poisson(rates), 2)
+    assert found.in_stock[0] > 0.89
+
+
+def test_nights_and_a_sunday_are_no_sign_of_a_discontinued_item():
+    hours = pd.date_range("2024-01-01", periods=24 * 28, freq="h")
+    rates = 20 * ((hours.hour // 12 == 1) & (hours.day_of_week < 6))
+    sales = pd.Series(np.random.default_rng(5).poisson(rates), hours)
+    assert not any("discontinued" in note for note in bake(sales).notes)
+
+
+def test_zeros_that_stand_for_blanks_in_a_forecast_get_a_note():
+    forecast = np.full((201, 2), 20.0)
+    forecast[170:180, 1] = 0
+    (note,) = bake(steady(), forecast=forecast).notes
+    assert note.endswith("Give NaN for a blank: 1.")
 
 
 def test_a_surge_changes_no_earlier_level():
     sales = steady(100)
-    sales.iloc[80:, 0] *= 6
+    sales.iloc[80:, 0] *= 30
     levels = restock(sales, 2).levels
     for now in range(80, 90):
         assert restock(sales[:now], 2).level.tolist() == levels.iloc[now].tolist()
 
 
-@pytest.mark.parametrize("features", [None, np.arange(201) % 9, np.arange(201) == 50])
+@pytest.mark.parametrize("features", [None, np.arange(301) % 9, np.arange(301) == 50])
 def test_a_shop_that_is_about_to_reopen_orders_as_before(features):
-    sales = steady()
-    before = restock(sales[:-45]).level
-    sales.iloc[-45:] = 0
+    sales = steady(300)
+    before = restock(sales[:-90]).level
+    sales.iloc[-90:] = 0
     assert bake(sales, features=features).order.between(17, 23).all()
     assert restock(sales).level.tolist() == pytest.approx(before.tolist(), rel=0.1)
 

@@ -69,9 +69,10 @@ def closed_periods(sales: Floats, longest: int) -> Flags:
     """
     total = pd.Series(np.nansum(sales, axis=1))
     empty = (total == 0) & total.gt(0).cummax() & ~np.isnan(sales).all(axis=1)
-    busy = total.where(total > 0).rolling(60, min_periods=3)
+    busy = total[total > 0].rolling(60, min_periods=3).agg(["mean", "std"])
+    busy = busy.reindex(total.index, method="ffill")
     counted = pd.Series((np.nan_to_num(sales) % 1 == 0).all(axis=1)).cummin()
-    steady = (busy.mean() > 2 * busy.std()) & (busy.mean() >= 10 * counted)
+    steady = (busy["mean"] > 2 * busy["std"]) & (busy["mean"] >= 10 * counted)
     rare = empty.cumsum() < 0.4 * total.gt(0).cummax().cumsum() + 1
     run = empty.groupby((~empty).cumsum()).cumsum()
     several = np.maximum.accumulate(sales > 0).sum(axis=1) > 1

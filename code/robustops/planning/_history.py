@@ -105,6 +105,10 @@ def gather(
     own_forecast = given.pop("forecast", None)
     if own_forecast is not None:
         own_forecast = _forecast(own_forecast, past, ahead, notes)
+        zero = own_forecast[:past] == 0
+        odd = (zero & (values > 0)).any(axis=0) & (zero.mean(axis=0) < 0.5)
+        cause = "The forecast was 0 where there were sales, which inflates the orders"
+        note(notes, sales.columns[odd], f"{cause}. Give NaN for a blank")
     columns = [_inputs.array(name, table) for name, table in given.items()]
     for name, column in zip(given, columns, strict=True):
         low, high = column[:past].min(axis=0), column[:past].max(axis=0)
@@ -144,7 +148,10 @@ def gather(
 def _silent(sold: Flags) -> Flags:
     """Say which items would, at their old pace, have sold often since they last did."""
     since, before = sold[::-1].argmax(axis=0), sold.argmax(axis=0)
-    return since * (sold.sum(axis=0) - 1) > _SILENT * (len(sold) - since - before)
+    found = since * (sold.sum(axis=0) - 1) > _SILENT * (len(sold) - since - before)
+    for item in np.flatnonzero(found):  # some always pause, as at night
+        found[item] = since[item] > np.diff(np.flatnonzero(sold[:, item])).max()
+    return found
 
 
 def whole_so_far(sales: Floats) -> Flags:

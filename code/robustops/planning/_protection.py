@@ -8,6 +8,7 @@ from robustops.planning._forecast import LASTING, Forecast
 from robustops.planning._stock import Rule, Terms, batches, rule_at
 
 _WINDOW = 200  # periods whose errors size the protection
+_GLUT = 3  # stock so many deviations above what a rule orders says nothing about it
 _RECENT = 26  # periods whose misses correct the target
 _OWN = 5  # an item's own errors count for half once they should hold so many misses
 _CALM = 0.75  # past errors are scaled by at least this share of their usual spread
@@ -39,14 +40,14 @@ class Protection:
         """Each item's budget for the next period."""
         return np.choose(self.kinds[-1], self.budgets)
 
-    def __call__(self, now: int, stock: Floats) -> Rule:
+    def __call__(self, now: int, stock: Floats, position: Floats) -> Rule:
         """Return the rule for this period, after learning from the last."""
-        lead, (means, roots, spreads, new) = self.terms["lead_time"], self.forecast
+        lead, (means, roots, spreads, surged) = self.terms["lead_time"], self.forecast
         if now:
             items = np.flatnonzero(self.counted[now - 1])
             then = now - 1 - lead[items], items
             self.needed[then] = self.given[then] - stock[-1, items]
-        for item in np.flatnonzero(new[now]):  # no budget is meant to cover a new level
+        for item in np.flatnonzero(surged[now]):  # no budget is meant to cover a surge
             self.excused[max(now - LASTING - lead[item], 0) : now, item] = True
         if now >= self.due:  # sorting takes time, and one more period changes little
             self.due = now + 1 + min(now // 25, 6)
@@ -69,6 +70,7 @@ class Protection:
         point = np.maximum(point, least)
         self.given[now] = np.maximum(point, 0) - mean + width / 2
         self.points[now], self.levels[now] = rule = rule_at(point, gap, self.whole[now])
+        self.excused[now] = position - rule.point - width > _GLUT * scale
         return rule
 
     def _learn(self, now: int) -> None:
@@ -122,7 +124,10 @@ def _budgets(errors: Floats, target: Floats, lead: Floats) -> Floats:
     result += (pooled - result) * len(pool) / (len(pool) + per_miss / 2)
     own, count = np.sort(errors.T), (~np.isnan(errors)).sum(axis=0)
     mine = np.nan_to_num(own[np.arange(len(own)), _rank(target, count)])
-    return result + (mine - result) * count**2 / (count**2 + (_OWN * per_miss) ** 2)
+    # An item that the pool's budget has often failed relies on itself sooner.
+    failed = (errors > result).sum(axis=0) / (lead + 1) * (target >= 0.5)
+    misses = np.maximum(count / per_miss, failed)
+    return result + (mine - result) * misses**2 / (misses**2 + _OWN**2)
 
 
 def _rank(share: Floats, count: int | np.ndarray) -> np.ndarray:

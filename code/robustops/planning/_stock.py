@@ -49,24 +49,24 @@ def replay(
     demand: Floats,
     terms: Terms,
     lost_sales: bool,
-    rule: Callable[[int, Floats], Rule],
+    rule: Callable[[int, Floats, Floats], Rule],
 ) -> tuple[Floats, Floats]:
     """Return the orders and the stock after demand, which is negative in a shortage.
 
-    `rule` gets the period and the stock so far, and is asked about the next period too.
-    An item's first level is taken to be on the shelf already.
+    `rule` gets the period, the stock so far and the position, and is asked about the
+    next period too. An item's first level is taken to be on the shelf already.
     """
     (periods, size), lead = demand.shape, terms["lead_time"]
     orders, stock = np.zeros((2, periods, size))
     due, items = np.zeros((periods + lead.max(), size)), np.arange(size)
     held, coming, begun = np.zeros(size), np.zeros(size), np.zeros(size, bool)
     for now in range(periods):
-        today = rule(now, stock[:now])
+        today = rule(now, stock[:now], held + coming)
         held = np.where(begun | (today.level <= 0), held, today.level)
         begun |= today.level > 0
         orders[now] = due[now + lead, items] = order(today, held + coming, terms)
         coming += orders[now] - due[now]
         stock[now] = held + due[now] - demand[now]
         held = np.maximum(stock[now], 0) if lost_sales else stock[now].copy()
-    rule(periods, stock)
+    rule(periods, stock, held + coming)
     return orders, stock

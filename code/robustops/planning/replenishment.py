@@ -262,7 +262,7 @@ def _forecasts(history: History, terms: pd.DataFrame) -> tuple[np.ndarray, ...]:
 
 
 def _rival(
-    points: Floats, means: Floats, terms: Terms, whole: np.ndarray, now: int, _: Floats
+    points: Floats, means: Floats, terms: Terms, whole: np.ndarray, now: int, *_: Floats
 ) -> Rule:
     """Return a rival's rule: its own reorder point, and the plan's batches."""
     gap = _stock.batches(means[now] / (terms["lead_time"] + 1), terms)[0]
