@@ -88,9 +88,11 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
             error, square = _beyond(error, np.sqrt(variance), hidden)
             demand = np.where(hidden, blend + error * root, demand)
         surprise = (demand > _SURGE * blend) & (error > _OUTLIER * np.sqrt(variance))
-        result.surged[now + 1], back = surges.follow(
-            now, demand / lift, smoothers.level(), tested, surprise
-        )
+        back = np.zeros(size, bool)
+        if surprise.any() or surges.length.any():  # in most periods there is none
+            result.surged[now + 1], back = surges.follow(
+                now, demand / lift, smoothers.level(), tested, surprise
+            )
         steady = (seen > 10) & (0 < variance) & (variance < usual)
         square = np.where(steady, np.minimum(square, _SPIKE**2 * variance), square)
         first = np.where(known & ~tested, _FIRST_SPREAD**2 * demand, 0)
@@ -104,7 +106,7 @@ def forecast(history: History, spans: np.ndarray | None = None) -> Forecast:
         seen += known
         speed = known / np.maximum(seen, 1)  # early on, a level is the plain average
         reach = np.where(seen > 10, _OUTLIER * np.sqrt(variance) * root, np.inf)
-        tamed = np.clip(demand, blend - reach, blend + reach) / lift
+        tamed = demand.clip(blend - reach, blend + reach) / lift
         usual += np.maximum(speed, 0.01 * known) * (tamed - usual)
         smoothers.learn(now, tamed, demand / lift, speed, 0.05 * usual + variance)
         if history.features:
@@ -157,11 +159,8 @@ class _Surges:
         begun = (0 < self.length) & (self.length < LASTING)
         self.base = np.where(begun, self.base, level)
         # A slow mover sells a unit or two on several days running by chance.
-        high = (
-            known
-            & (begun | surprise)
-            & (demand > _SURGE * (self.base + self.whole[now]))
-        )
+        bar = _SURGE * (self.base + self.whole[now])
+        high = known & (begun | surprise) & (demand > bar)
         kept = begun & (high | ~known)
         self.length = self.length * kept + high
         self.total = self.total * kept + demand * high

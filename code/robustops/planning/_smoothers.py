@@ -26,6 +26,8 @@ class Smoothers:
         self.fading = np.append(0, np.repeat(_SEASON_SPEEDS, given.shape[1]))[:, None]
         self.seasons = np.arange(count := self.slots.shape[1])
         self.plain = self.fading[:, 0] == _SEASON_SPEEDS[-1]
+        votes = np.where(self.plain, _PLAIN, 1) / max(2 * given.shape[1], 1)
+        self.votes = np.append(1, votes[1:])[:, None, None]  # the seasons share one
         shape = count, len(_SPEEDS), size
         self.levels, self.losses, self.weights = np.zeros((3, *shape))
         # A factor is what was sold in its slot, over what a steady level made due.
@@ -42,9 +44,7 @@ class Smoothers:
         least = best.min(axis=0)
         self.weights = (least / losses) ** (self.powers[0] * ready)
         self.weights *= (least / best) ** (self.powers[1] * ready)
-        self.weights *= np.clip(rate / _SPEEDS / _FEW, 1e-9, 1) ** 2
-        self.weights[1:] /= max(2 * self.plain.sum(), 1)  # the seasons share one vote
-        self.weights[self.plain] *= _PLAIN
+        self.weights *= self.votes * (rate / _SPEEDS / _FEW).clip(1e-9, 1) ** 2
         self.weights /= self.weights.sum(axis=(0, 1))
         return self.levels * self._factors(self.slots[now])[:, None]
 
@@ -52,6 +52,8 @@ class Smoothers:
         """Return the factors. A plain season's unseen slot gets a seasonless level."""
         at = self.seasons, slots
         unseen = self.plain[:, None] & (self.visits[at] == 0)
+        if not unseen.any():
+            return self.factors[at]
         middling = self.levels[0, len(_SPEEDS) // 2] / np.where(unseen, self.steady, 1)
         return np.where(unseen, middling, self.factors[at])
 
