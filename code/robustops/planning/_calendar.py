@@ -81,13 +81,11 @@ def closed_periods(sales: Floats, longest: int) -> Flags:
 
 def usually_closed(closed: Flags, slots: Slots, features: list[Floats]) -> Flags:
     """Say which periods share a season or a feature with mostly closed ones before."""
+    result = np.zeros(len(slots), bool)
     if not closed.any():
-        return np.zeros(len(slots), bool)
+        return result
     shut = pd.Series(closed, dtype=float).reindex(range(len(slots)))
-    run, result = (
-        shut.groupby((shut != 1).cumsum()).cumsum(),
-        np.zeros(len(slots), bool),
-    )
+    run = shut.groupby((shut != 1).cumsum()).cumsum()
     for places in slots.T[1:]:  # a long closure counts once against each weekday
         since = shut.index.to_series().groupby(places).diff()
         result |= _mostly(shut.mask(run > since), places)
@@ -103,6 +101,5 @@ def _mostly(shut: pd.Series, places: np.ndarray) -> Flags:
     share = before.transform(
         lambda past: past.ewm(halflife=2, min_periods=2, ignore_na=True).mean()
     )
-    return (
-        share.to_numpy() > 0.72
-    )  # four closures in a row begin it, one opening ends it
+    # Four closures in a row reach this share, and one opening falls below it.
+    return share.to_numpy() > 0.72
